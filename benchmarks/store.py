@@ -1,0 +1,43 @@
+"""Running measurements, each in a process of its own, and keeping their results.
+
+A result is saved as soon as it exists, so an interrupted benchmark goes on where it stopped.
+"""
+
+import json
+import multiprocessing
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pymoo_pad._files.atomic import write_text
+
+FOLDER = Path(__file__).parent / "runs"
+Record = dict[str, Any]
+
+
+class Job(NamedTuple):
+    measure: Callable[..., Record]
+    arguments: tuple[Any, ...]
+
+    @property
+    def path(self) -> Path:
+        return FOLDER / ("-".join(map(str, (self.measure.__name__, *self.arguments))) + ".json")
+
+    def result(self) -> Record:
+        return dict(json.loads(self.path.read_text()))
+
+
+def _perform(job: Job) -> str:
+    record = job.measure(*job.arguments)
+    write_text(job.path, json.dumps(record))
+    brief = {key: value for key, value in record.items() if not isinstance(value, list)}
+    return f"{job.path.stem}: {brief}"
+
+
+def run_missing(jobs: Iterable[Job], processes: int) -> None:
+    FOLDER.mkdir(exist_ok=True)
+    missing = [job for job in dict.fromkeys(jobs) if not job.path.exists()]
+    context = multiprocessing.get_context("spawn")
+    with context.Pool(processes, maxtasksperchild=1) as pool:
+        for line in pool.imap_unordered(_perform, missing):
+            print(line, flush=True)

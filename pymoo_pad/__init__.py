@@ -1,0 +1,62 @@
+"""Pareto Adaptive Decomposition for pymoo.
+
+The modules `operators`, `presets`, `picks` and `plots` are public too. Whatever starts with
+an underscore is not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from pymoo_pad._algorithms.pad import PAD
+    from pymoo_pad._algorithms.rivals import MOMAD, PLS, IteratedPLS, TwoPhasePLS
+    from pymoo_pad._assignment.problem import MultiObjectiveAssignment
+    from pymoo_pad._compare.study import Comparison, compare
+    from pymoo_pad._files.fronts import load_front, save_front
+    from pymoo_pad._knapsack.problem import MultiObjectiveKnapsack
+    from pymoo_pad._search.domain import Domain
+    from pymoo_pad._search.task import Task
+    from pymoo_pad._tsp.problem import MultiObjectiveTSP
+
+__all__ = [
+    "MOMAD",
+    "PAD",
+    "PLS",
+    "Comparison",
+    "Domain",
+    "IteratedPLS",
+    "MultiObjectiveAssignment",
+    "MultiObjectiveKnapsack",
+    "MultiObjectiveTSP",
+    "Task",
+    "TwoPhasePLS",
+    "compare",
+    "load_front",
+    "save_front",
+]
+
+# Names are imported on first use, so that nobody waits for the parts that they do not need.
+_HOMES = {
+    "_algorithms.pad": ("PAD",),
+    "_algorithms.rivals": ("MOMAD", "PLS", "IteratedPLS", "TwoPhasePLS"),
+    "_assignment.problem": ("MultiObjectiveAssignment",),
+    "_compare.study": ("Comparison", "compare"),
+    "_files.fronts": ("load_front", "save_front"),
+    "_knapsack.problem": ("MultiObjectiveKnapsack",),
+    "_search.domain": ("Domain",),
+    "_search.task": ("Task",),
+    "_tsp.problem": ("MultiObjectiveTSP",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

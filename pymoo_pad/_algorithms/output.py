@@ -1,0 +1,34 @@
+"""The columns of `verbose=True`. pymoo's own compute indicators that are too slow for us."""
+
+import time
+from typing import Any
+
+from pymoo.util.display.column import Column
+from pymoo.util.display.output import Output
+
+_MOST_OBJECTIVES = 4
+
+
+class FrontOutput(Output):
+    """Evaluations, seconds, the front's size, its new points, and each objective's best."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.n_eval.width = 11
+        self.own: list[Column] = []
+
+    def initialize(self, algorithm: Any) -> None:
+        shown = range(min(algorithm.problem.n_obj, _MOST_OBJECTIVES))
+        self.own = [Column(name, width=9) for name in ("seconds", "n_nds", "n_new")]
+        self.own += [Column(f"min f{j + 1}", width=14) for j in shown]
+        self.columns += self.own
+
+    def update(self, algorithm: Any) -> None:
+        super().update(algorithm)
+        F = algorithm._objectives()
+        best = [f"{value:.8g}" for value in F.min(axis=0)] if len(F) else []
+        seconds = f"{time.time() - algorithm.start_time:.2f}"
+        for column, value in zip(
+            self.own, [seconds, len(F), algorithm._n_new, *best], strict=False
+        ):
+            column.set(value)

@@ -1,0 +1,45 @@
+"""Checks of arguments at the public boundary."""
+
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    """Return `value` as an int, or say why it is not a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
+    return int(value)
+
+
+def fraction(name: str, value: Any) -> float:
+    """Return `value` as a float, or say why it is not in [0, 1)."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < 1:
+        raise ValueError(f"{name} must be at least 0 and below 1, got {value!r}")
+    return float(value)
+
+
+def job_count(value: Any) -> int:
+    """Return a valid `n_jobs`: positive, or -1 for all cores."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or value == 0 or value < -1:
+        raise ValueError(f"n_jobs must be a positive whole number, or -1 for all, got {value!r}")
+    return int(value)
+
+
+def finite_array(name: str, values: Any, least: float = -np.inf) -> NDArray[Any]:
+    """Return `values` as an array of real numbers, or name the first one that is wrong."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "c":
+            raise TypeError("they are complex")
+        array = array if array.dtype.kind in "iuf" else array.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be a regular array of real numbers ({error})") from None
+    wrong = ~(np.isfinite(array) & (array >= least))
+    if wrong.any():
+        at = [int(i) for i in np.unravel_index(wrong.argmax(), array.shape)]
+        rule = "finite, not NaN" + (f", and at least {least:g}" if least > -np.inf else "")
+        raise ValueError(f"{name} must be {rule}, but holds {array[tuple(at)]} at {at}")
+    return array

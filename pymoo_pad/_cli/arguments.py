@@ -1,0 +1,173 @@
+"""The command's arguments. Nothing heavy is imported here, so `--help` is quick."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import NoReturn
+
+from pymoo_pad import __version__
+
+ALGORITHMS = (
+    "pad",
+    "pad-paper",
+    "momad",
+    "2ppls",
+    "ipls",
+    "pls",
+    "nsga2",
+    "nsga2-ls",
+    "nsga3",
+    "moead",
+    "moead-ls",
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"pymoo-pad: error: {message} (see {self.prog} --help)\n")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of {least} or more")
+        return int(text)
+
+    return parse
+
+
+def _add_budget(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("budget (whichever ends first)").add_argument
+    add("--time", type=_seconds, metavar="S", help="seconds of search")
+    add(
+        "--generations",
+        type=_at_least(1),
+        metavar="N",
+        help="generations; the first is the decomposition",
+    )
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the route").add_argument
+    add("--open", action="store_true", help="do not return to the start")
+    add("--start", metavar="PLACE", help="first place: its name, or its number from 0")
+    add("--end", metavar="PLACE", help="last place of an open route")
+    add = parser.add_argument_group("for files that are ambiguous").add_argument
+    add("--layout", help="matrix, triangle, coordinates, edges (two-way) or arcs (one-way)")
+    add("--encoding", help="a code page, such as cp1250")
+    add("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--metric", help="euclidean, or haversine for latitude and longitude")
+    add("--sheet", help="the one worksheet to read")
+
+
+def _add_picks(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("picks, printed with their routes").add_argument
+    add("--knee", action="store_true", help="the best compromise")
+    add("--weights", metavar="W,W", help="by how much each objective matters")
+    add(
+        "--at-most",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="the best within a bound; repeatable",
+    )
+    add(
+        "--minimise",
+        metavar="NAME",
+        help="the objective for --at-most; default: the first unbounded",
+    )
+    add("--spread", type=_at_least(1), metavar="K", help="K well-spread choices")
+    add("--plot", metavar="FILE", help="draw the front and the picks (.png, .svg, .pdf)")
+
+
+def _add_solve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="TSPLIB, CSV, TSV, .npy or .xlsx; two objectives or more in all",
+    )
+    add(
+        "--out", default="front.csv", metavar="FILE", help="the front as CSV (default: %(default)s)"
+    )
+    add("--seed", type=_at_least(0), metavar="N", help="makes a run of --generations repeatable")
+    add("--jobs", type=int, default=1, metavar="N", help="threads; -1 for all (default: 1)")
+    add("--max-solutions", type=_at_least(2), metavar="N", help="keep an even cover of at most N")
+    add("--paper", action="store_true", help="use the published configuration")
+    add("--warm-start", metavar="FRONT", help="start from a saved front")
+    add("--checkpoint", metavar="FILE", help="save the run's state every few seconds")
+    add("--resume", action="store_true", help="go on from --checkpoint, for the budget given now")
+    add("--plot-route", metavar="FILE", help="draw the first pick, or the knee, on its coordinates")
+    add("--plot-convergence", metavar="FILE", help="draw how the hypervolume grew")
+    _add_budget(parser)
+    _add_picks(parser)
+    _add_reading(parser)
+
+
+def _add_pick(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("front", metavar="FRONT", help="a CSV file written by solve")
+    parser.add_argument("--out", metavar="FILE", help="write the picked rows as CSV")
+    parser.add_argument("--encoding", help="a code page, if the file was saved again in one")
+    _add_picks(parser)
+
+
+def _add_compare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "problems",
+        nargs="+",
+        metavar="PROBLEM",
+        help="[NAME=]FILE,FILE[,...], or module:attribute of a pymoo problem",
+    )
+    add(
+        "--algorithms",
+        default="pad,pad-paper,momad",
+        metavar="A,B",
+        help=f"of {', '.join(ALGORITHMS)}, or module:attribute (default: %(default)s)",
+    )
+    add(
+        "--seeds", type=_at_least(1), default=10, metavar="N", help="run seeds 1 to N (default: 10)"
+    )
+    add(
+        "--out",
+        default="comparison",
+        metavar="FOLDER",
+        help="for runs and reports (default: %(default)s)",
+    )
+    add(
+        "--reference",
+        action="append",
+        default=[],
+        metavar="[NAME=]FILE",
+        help="a problem's reference set, a point a line",
+    )
+    add("--jobs", type=int, default=-1, metavar="N", help="local processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    _add_budget(parser)
+    add("--evaluations", type=_at_least(1), metavar="N", help="a budget of evaluations")
+    _add_reading(parser)
+
+
+def parser() -> argparse.ArgumentParser:
+    main = _Parser(
+        prog="pymoo-pad", description="Trade-off fronts of routing problems.", allow_abbrev=False
+    )
+    main.add_argument("--version", action="version", version=f"pymoo-pad {__version__}")
+    commands = main.add_subparsers(dest="command", required=True)
+    for name, add, text in (
+        ("solve", _add_solve, "Find the front. Without a budget, search until it stalls."),
+        ("pick", _add_pick, "Choose routes from a saved front; the knee by default."),
+        ("compare", _add_compare, "Compare algorithms over problems and seeds."),
+    ):
+        add(commands.add_parser(name, help=text, description=text, allow_abbrev=False))
+    return main

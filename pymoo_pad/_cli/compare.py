@@ -1,0 +1,130 @@
+"""`pymoo-pad compare`."""
+
+import re
+import sys
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from pymoo_pad import MOMAD, PAD, PLS, IteratedPLS, TwoPhasePLS, compare, presets
+from pymoo_pad._cli.common import read_problem, termination_of
+from pymoo_pad._files.delimited import grid_from_text
+from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.text import decode, read_bytes
+from pymoo_pad._jit import Array
+
+
+def named_algorithms() -> dict[str, Any]:
+    return {
+        "pad": PAD(),
+        "pad-paper": PAD.paper(),
+        "momad": MOMAD(),
+        "2ppls": TwoPhasePLS(),
+        "ipls": IteratedPLS(),
+        "pls": PLS(),
+        "nsga2": presets.nsga2,
+        "nsga2-ls": partial(presets.nsga2, local_search=True),
+        "nsga3": presets.nsga3,
+        "moead": presets.moead,
+        "moead-ls": partial(presets.moead, local_search=True),
+    }
+
+
+def _is_import(text: str) -> bool:
+    return bool(re.fullmatch(r"[\w.]+:[\w.]+", text)) and not Path(text).exists()
+
+
+def _imported(text: str) -> Any:
+    if "" not in sys.path:
+        sys.path.append("")  # the user's own module, as with `python -m`
+    try:
+        found = resolve_name(text)
+    except (ImportError, AttributeError) as error:
+        raise ValueError(f"cannot import {text}: {error}") from None
+    try:
+        return found() if isinstance(found, type) else found
+    except TypeError as error:
+        raise ValueError(f"cannot make a {text} without arguments: {error}") from None
+
+
+def _algorithms(text: str) -> dict[str, Any]:
+    known, names = named_algorithms(), [name.strip() for name in text.split(",")]
+    for name in names:
+        if name.lower() not in known and not _is_import(name):
+            raise ValueError(
+                f"unknown algorithm {name!r}: use {', '.join(known)} or module:attribute"
+            )
+    return {name: known.get(name.lower()) or _imported(name) for name in names}
+
+
+def _named(text: str) -> tuple[str, str]:
+    name, equals, rest = text.partition("=")
+    return (name, rest) if equals and not Path(text.split(",")[0]).exists() else ("", text)
+
+
+def _problems(arguments: Namespace) -> dict[str, Problem]:
+    problems = {}
+    for name, text in map(_named, arguments.problems):
+        if _is_import(text):
+            problem, name = _imported(text), name or text
+            if not isinstance(problem, Problem):
+                raise ValueError(f"{text} is not a pymoo problem")
+        else:
+            files = text.split(",")
+            try:
+                problem = read_problem(files, arguments)
+            except ValueError as error:
+                hint = "; join the files of one problem with commas" * (
+                    "two objectives" in str(error)
+                )
+                raise ValueError(f"{error}{hint}") from None
+            name = name or "+".join(Path(file).name.partition(".")[0] for file in files)
+        if name in problems:
+            raise ValueError(f"two problems are called {name!r}: name them with NAME=FILE,FILE")
+        problems[name] = problem
+    return problems
+
+
+def _read_points(path: str) -> Array:
+    grid = grid_from_text(decode(read_bytes(Path(path)), path, None), path, Hints())
+    rows, width = grid.rows[grid.rows[0].is_header() :], grid.rows[0].width()
+    stops = [i for i, cell in enumerate(grid.rows[0].cells) if cell == "stop_1"]  # a saved front
+    return grid.columns(rows, width, list(range(min([width, *stops]))))
+
+
+def _references(arguments: Namespace, names: list[str]) -> dict[str, Array]:
+    references = {}
+    for name, path in map(_named, arguments.reference):
+        if not name and len(names) > 1:
+            raise ValueError(f"say which problem {path} is for: --reference NAME=FILE")
+        references[name or names[0]] = np.asarray(_read_points(path))
+    return references
+
+
+def run(arguments: Namespace) -> int:
+    termination = termination_of(arguments)
+    if termination is None:
+        raise ValueError("give the runs a budget: --time, --generations or --evaluations")
+    algorithms, problems = _algorithms(arguments.algorithms), _problems(arguments)
+    try:
+        comparison = compare(
+            problems,
+            algorithms,
+            termination,
+            seeds=arguments.seeds,
+            out=arguments.out,
+            reference_sets=_references(arguments, list(problems)),
+            n_jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            verbose=True,
+        )
+    except TypeError as error:
+        raise ValueError(error) from None
+    print(comparison.markdown)
+    print(f"Tables, plots and runs are in {arguments.out}")
+    return 1 if comparison.failures else 0

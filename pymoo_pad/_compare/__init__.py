@@ -1,0 +1,1 @@
+"""Comparing algorithms: runs, indicators, tests and reports."""

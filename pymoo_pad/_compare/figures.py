@@ -1,0 +1,132 @@
+"""A comparison's plots: fronts, gap over time, and differences in attainment."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import moocore
+import numpy as np
+from matplotlib.axes import Axes
+
+from pymoo_pad._compare.scores import Scores
+from pymoo_pad._jit import Array
+from pymoo_pad._search.spread import spread
+from pymoo_pad.plots import _axes, _plain
+
+_MOST_POINTS, _MOST_RUNS = 5000, 20
+
+
+def _style(i: int) -> dict[str, str]:
+    return {"color": f"C{i % 10}"}
+
+
+def _panels(count: int) -> list[Axes]:
+    columns = min(count, 3)
+    rows = -(-count // columns)
+    size = (max(7, 4.5 * columns), max(5, 3.8 * rows))
+    axes = plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)[1].ravel()
+    for unused in axes[count:]:
+        unused.remove()
+    return [_axes(ax) for ax in axes[:count]]
+
+
+def _legend(ax: Axes, handles: list[object], scores: Scores, **options: float) -> None:
+    # Explicit labels, since matplotlib drops those that start with an underscore.
+    ax.figure.legend(
+        handles, [_plain(name) for name in scores.outcomes], loc="outside right upper", **options
+    )  # type: ignore[arg-type]
+
+
+def plot_fronts(scores: Scores) -> Axes:
+    """Each algorithm's median run, for each pair of the first four objectives."""
+    pairs = list(combinations(range(min(len(scores.point), 4)), 2))
+    panels, handles = _panels(len(pairs)), []
+    for i, (name, runs) in enumerate(scores.outcomes.items()):
+        median = np.argsort(scores.column(name, "gap_ppm"))[len(runs) // 2]
+        front = list(runs.values())[median].fronts[-1]
+        front = front[spread(front, _MOST_POINTS, np.zeros(len(front)))]
+        for ax, (a, b) in zip(panels, pairs, strict=True):
+            drawn = ax.scatter(
+                front[:, a],
+                front[:, b],
+                s=3 + 2 * min(i, 6),
+                linewidths=0,
+                zorder=2 - i / 100,
+                **_style(i),
+            )
+            ax.set(xlabel=f"f{a + 1}", ylabel=f"f{b + 1}")
+        handles.append(drawn)
+    _legend(panels[0], list(handles), scores, markerscale=2)
+    panels[0].set_title(_plain(f"{scores.name}: median runs"))
+    return panels[0]
+
+
+def median_curve(curves: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """The median gap at each time at which some run was seen. Before its first, a run has none."""
+    times = np.unique(np.concatenate([seen for seen, _ in curves]))
+    gaps = [np.append(np.inf, gaps)[np.searchsorted(seen, times, "right")] for seen, gaps in curves]
+    return times, np.median(gaps, axis=0)
+
+
+def plot_gaps(scores: Scores) -> Axes:
+    (ax,) = _panels(1)
+    handles = [
+        ax.step(
+            *median_curve(curves),
+            where="post",
+            marker="o",
+            markevery=[-1],
+            linestyle="-" if i < 10 else "--",
+            **_style(i),
+        )[0]
+        for i, curves in enumerate(scores.curves.values())
+    ]
+    ax.set_xscale("log")
+    ax.set_yscale("symlog", linthresh=1)
+    ax.set(xlabel="seconds", ylabel="median hypervolume gap (ppm)", title=_plain(scores.name))
+    _legend(ax, list(handles), scores)
+    return ax
+
+
+def _numbered_runs(scores: Scores, name: str) -> Array:
+    """The final fronts in moocore's form: the last column numbers the runs."""
+    fronts = [run.fronts[-1] for run in scores.outcomes[name].values() if len(run.fronts[-1])]
+    numbered = [
+        np.pad(f, ((0, 0), (0, 1)), constant_values=i + 1)
+        for i, f in enumerate(fronts[:_MOST_RUNS])
+    ]
+    return np.concatenate([np.zeros((0, 3)), *numbered])
+
+
+def plot_attainment(scores: Scores, rivals: list[str]) -> Axes:
+    """Where the first algorithm's runs attain a point more often than a rival's, and less often."""
+    first, panels = next(iter(scores.outcomes)), _panels(len(rivals))
+    for ax, rival in zip(panels, rivals, strict=True):
+        runs = _numbered_runs(scores, first), _numbered_runs(scores, rival)
+        corners = (
+            moocore.eafdiff(*runs, intervals=100)
+            if len(runs[0]) and len(runs[1])
+            else np.zeros((0, 3))
+        )
+        corners = corners[np.argsort(np.abs(corners[:, 2]))]
+        drawn = ax.scatter(
+            *corners[:, :2].T,
+            c=corners[:, 2],
+            s=8,
+            linewidths=0,
+            cmap="coolwarm_r",
+            vmin=-100,
+            vmax=100,
+        )
+        ax.set(xlabel="f1", ylabel="f2", title=_plain(f"{first} against {rival}"))
+    ax.figure.colorbar(
+        drawn, ax=panels, label=_plain(f"attainment in favour of {first} (% of runs)")
+    )
+    return panels[0]
+
+
+def figures(scores: Scores) -> Iterator[tuple[str, Axes]]:
+    yield "fronts", plot_fronts(scores)
+    yield "gap", plot_gaps(scores)
+    if len(scores.point) == 2 and len(scores.outcomes) > 1:
+        yield "attainment", plot_attainment(scores, list(scores.outcomes)[1:])

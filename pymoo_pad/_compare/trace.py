@@ -1,0 +1,34 @@
+"""A run's front at growing intervals of time."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from pymoo_pad._jit import Array
+from pymoo_pad._search.search import Search
+
+_GROWTH, _FIRST = 1.25, 0.01
+_MOST_POINTS = 200_000  # larger fronts are not recorded on the way
+
+
+class Trace:
+    def __init__(self) -> None:
+        self.times: list[float] = []
+        self.fronts: list[Array] = []
+
+    def record(self, start_time: float, front: Callable[[], Array]) -> None:
+        """Keep `front()` if a record is due."""
+        elapsed = time.time() - start_time
+        if elapsed >= (self.times[-1] * _GROWTH if self.times else _FIRST):
+            self.fronts.append(np.asarray(front(), float))
+            self.times.append(elapsed)
+
+    def watch(self, search: Search) -> None:
+        """As a search's watcher, it also sees inside generations."""
+        archive = search.archive
+        if 0 < len(archive) <= _MOST_POINTS:
+            self.record(
+                search.budget.start,
+                lambda: search.engine.objectives(archive.costs[archive.slots()]),
+            )

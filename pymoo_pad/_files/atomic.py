@@ -1,0 +1,62 @@
+"""Writing files so that they are, at every moment, either the old or the whole new one."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+PathLike = str | os.PathLike[str]
+
+
+def _is_stream(path: Path) -> bool:
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.tmp")
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now, rather than after the work, if `path` cannot be written."""
+    target = Path(path).resolve()
+    if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+        raise ValueError(f"cannot write {path}: it is a folder")
+    if _is_stream(Path(path)):
+        return
+    if not target.parent.is_dir():
+        raise ValueError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise ValueError(f"cannot write {path}: it is read-only")
+    try:
+        (probe := _beside(target)).touch()
+        probe.unlink()
+    except OSError as error:
+        raise ValueError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
+    if _is_stream(Path(path)):  # a pipe or a device must not be replaced
+        with open(path, "wb") as file:
+            yield file
+        return
+    check_writable(path)
+    target = Path(path).resolve()
+    draft = _beside(target)
+    try:
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_writer(path) as file:
+        file.write(text.encode())

@@ -1,0 +1,1 @@
+"""Problems that bring no compiled search: black boxes, and domains written by users."""

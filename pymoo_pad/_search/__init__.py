@@ -1,0 +1,1 @@
+"""The parts of the search that know nothing of any one problem."""

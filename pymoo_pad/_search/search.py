@@ -1,0 +1,155 @@
+"""The state of a run, and the running of tasks against it."""
+
+import math
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from pymoo_pad._jit import Array
+from pymoo_pad._search import weights
+from pymoo_pad._search.archive import Archive, Batch
+from pymoo_pad._search.bandit import Bandit
+from pymoo_pad._search.budget import Budget
+from pymoo_pad._search.domain import Engine
+from pymoo_pad._search.recipe import Recipe
+from pymoo_pad._search.spread import spread
+from pymoo_pad._search.subproblems import SubProblems
+from pymoo_pad._search.task import Task
+
+#: Bytes for the archive and the result together, which set the default `max_solutions`.
+MEMORY_BUDGET = 2**30
+
+#: A domain's method, its arguments, and the task that it takes last.
+Call = tuple[Callable[..., None], tuple[Any, ...], Task]
+
+
+def solutions_within_budget(n_var: int, n_obj: int) -> int:
+    """Two bytes a variable in the archive, four in the result, and the index's share."""
+    return MEMORY_BUDGET // (6 * n_var + 100 * n_obj)
+
+
+class Search:
+    """Archive, sub-problems and bandit. Every solution enters through `absorb`."""
+
+    def __init__(
+        self, engine: Engine, n_var: int, n_obj: int, recipe: Recipe, rng: np.random.Generator
+    ) -> None:
+        self.engine, self.recipe, self.rng = engine, recipe, rng
+        self.n_var, self.n_obj = n_var, n_obj
+        self.budget = Budget()
+        self.archive = Archive(n_obj)
+        self.max_solutions = recipe.max_solutions or solutions_within_budget(n_var, n_obj)
+        self.thinned = False
+        self.generation = 0
+        self._n_counted = 0
+
+        shares = weights.simplex_lattice(n_obj, recipe.subproblem_count(n_var, n_obj))
+        self.order = weights.coarse_to_fine(shares)
+        self.subproblems = SubProblems(shares, rng)
+        self.bandit = Bandit(len(shares))
+        self.n_swept = 0  # how many of `order` have had their turn, counting repeats
+        self.seconds_per_visit = 0.0
+        #: Called whenever solutions were absorbed, so also within a generation.
+        self.watchers: list[Callable[[Search], None]] = []
+        self._pool: ThreadPoolExecutor | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_pool": None, "watchers": []}
+
+    def close(self) -> None:
+        """End the worker threads. They start again when needed."""
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
+    def task(self, *, screen: bool = True, seconds: float = math.inf) -> Task:
+        """A new task. With `screen`, it keeps only what the archive does not cover."""
+        task = Task(self.archive, self.budget, int(self.rng.integers(2**62)), screen=screen)
+        task._generation, task._seconds = self.generation, seconds
+        return task
+
+    def sweep(self, count: int) -> Array:
+        """The next sub-problems of an endless round that covers the front evenly at all times."""
+        self.n_swept += count
+        return self.order[np.arange(self.n_swept - count, self.n_swept) % len(self.order)]
+
+    def run(self, calls: Sequence[Call], *, even_if_late: bool = False) -> list[list[Batch]]:
+        """Run calls, on threads if allowed, and return what each found, in the calls' order."""
+
+        def perform(call: Call) -> list[Batch]:
+            method, arguments, task = call
+            if even_if_late or not task.expired():
+                method(*arguments, task)
+                task._flush()
+            return task._found
+
+        threads = self.recipe.n_jobs if self.recipe.n_jobs > 0 else os.cpu_count() or 1
+        if threads > 1 and len(calls) > 1 and self.engine.threadsafe:
+            self._pool = self._pool or ThreadPoolExecutor(threads, "pymoo-pad")
+            found = list(self._pool.map(perform, calls))
+        else:
+            found = [perform(call) for call in calls]
+        if self.engine.counts_offers:
+            self.budget.n_evaluated += sum(int(task._n_built[0]) for _, _, task in calls)
+        return found
+
+    def absorb(self, found: list[list[Batch]], *, challenge: bool = True) -> list[int]:
+        """Update archive and incumbents. Returns how many of each call's solutions entered."""
+        batches = [batch for of_call in found for batch in of_call]
+        entered: list[int] = []
+        # Two objectives merge fastest all at once. A tree takes long, so look at the clock.
+        for group in [batches] if self.n_obj == 2 else [[batch] for batch in batches]:
+            is_late = challenge and self.n_obj > 2 and self.budget.overdrawn()
+            entered += [0] * len(group) if is_late else self._merge(group, challenge)
+        self._reserve_time_for_result()
+        for watch in self.watchers:
+            watch(self)
+        counts = iter(entered)
+        return [sum(next(counts) for _ in of_call) for of_call in found]
+
+    def _merge(self, batches: list[Batch], challenge: bool) -> list[int]:
+        if challenge:
+            for batch in batches:
+                self.subproblems.update(batch, replace_all=not self.recipe.published)
+        entered = [slots[slots >= 0] for slots in self.archive.add(batches)]
+        for slots in filter(len, entered):
+            self.engine.archived(self.archive.rows, slots)
+        # Thinning reads the whole archive, so let it overshoot a little between generations.
+        if len(self.archive) > self.max_solutions * 1.1 + 1000:
+            self.thin()
+        return [len(slots) for slots in entered]
+
+    def thin(self) -> None:
+        """Bring the archive down to `max_solutions`, keeping the ends and an even cover."""
+        if len(self.archive) > self.max_solutions:
+            self.archive.keep(self.select(self.archive.slots(), self.max_solutions))
+            if not self.thinned:
+                warnings.warn(
+                    f"the front outgrew max_solutions={self.max_solutions:,}: "
+                    "keeping its ends and an even cover",
+                    stacklevel=2,
+                )
+            self.thinned = True
+
+    def end_generation(self) -> int:
+        """Enforce `max_solutions`, and count the points that came since the last call."""
+        self.thin()
+        n_new = int((self.archive.serials[self.archive.slots()] >= self._n_counted).sum())
+        self._n_counted = self.archive.n_added
+        return n_new
+
+    def select(self, slots: Array, count: int) -> Array:
+        """`count` of the slots, evenly spread, and nearest the convex hull in each place."""
+        costs = self.archive.costs[slots]
+        return slots[spread(costs, count, self.subproblems.locate(costs)[1])]
+
+    def _reserve_time_for_result(self) -> None:
+        size = len(self.archive)
+        per_solution = 3e-9 * self.n_var + 2e-7 * self.n_obj
+        if size > 0.9 * self.max_solutions:
+            per_solution += 1e-6 * self.n_obj
+        self.budget.reserve = size * per_solution if size > 20_000 else 0.0

@@ -1,0 +1,28 @@
+"""What the two TSP engines share: tours in and out of the search."""
+
+from pymoo_pad._jit import Array
+from pymoo_pad._search.archive import Batch
+from pymoo_pad._search.domain import Engine
+from pymoo_pad._search.encodings import check_permutations
+from pymoo_pad._search.recipe import Recipe
+from pymoo_pad._search.task import Task
+from pymoo_pad._tsp.graph import Graph
+
+
+class TourEngine(Engine):
+    """Solutions are cycles of the graph's nodes, and costs are in whole units."""
+
+    def __init__(self, graph: Graph, scales: Array, recipe: Recipe) -> None:
+        self.graph, self.scales, self.recipe = graph, scales, recipe
+
+    def encode(self, X: Array) -> Batch:
+        routes = check_permutations(X, self.graph.n_cities)
+        return self.graph.measure(self.graph.cycles(routes))
+
+    def decode(self, rows: Array) -> Array:
+        return self.graph.routes(rows)
+
+    def _offer(self, tours: Array, task: Task) -> None:
+        feasible = self.graph.measure(tours)
+        task._n_built += len(tours) - len(feasible.rows)
+        task.offer(*feasible)

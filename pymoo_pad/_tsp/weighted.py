@@ -1,0 +1,57 @@
+"""The default solver of one weighted problem: edge assembly, or Chained LK when time is short."""
+
+import numpy as np
+
+from pymoo_pad._jit import Array
+from pymoo_pad._search.element_costs import Nearest
+from pymoo_pad._search.task import Task
+from pymoo_pad._tsp.edge_assembly import MAX_POPULATION, evolve
+from pymoo_pad._tsp.iterated import Kicks, construct, kick, settle, start_from
+from pymoo_pad._tsp.lin_kernighan import Descent
+
+LEAST_POPULATION = 6
+NEAR = 7  # candidates a node, by reduced cost
+_DETOUR = 0.15  # makes the starting tours differ
+_POPULATION_DEPTH, _CHAINED_DEPTH = 3, 10
+
+
+def seconds_per_member(n_nodes: int) -> float:
+    """What each tour of a population costs in all, as fitted on one machine.
+
+    It only shares a time limit out. The clock is what keeps the limit.
+    """
+    return float(4e-7 * n_nodes**1.45)
+
+
+def population_size(n_nodes: int, task: Task, care: int) -> int:
+    """Larger as the run goes on, as far as the task's share of a time limit allows."""
+    wanted = min(10 + 0.05 * n_nodes * (1 + 0.03 * task._generation), n_nodes + LEAST_POPULATION)
+    affordable = task._seconds / seconds_per_member(n_nodes)
+    size = int(min(wanted, affordable))
+    return min(care**2 * size, MAX_POPULATION) if size >= LEAST_POPULATION else 0
+
+
+def edge_assembly(matrix: Array, nearest: Nearest, size: int, task: Task) -> Array:
+    """A final population, evolved from fresh local optima: one carried over lacks variety."""
+    descent, tours = Descent.on(matrix, nearest, _POPULATION_DEPTH), []
+    for _ in range(size):
+        construct(descent, _DETOUR, task._state)
+        tours.append(settle(descent, task._state, task.expired).copy())
+        if task.expired():
+            return np.array(tours)
+    orders = np.array(tours)
+    task._n_built += size + sum(evolve(orders, matrix, nearest, task._state, task.expired))
+    return orders
+
+
+def chained_lk(matrix: Array, nearest: Nearest, start: Array | None, task: Task) -> Array:
+    """The best tour, as the one row of an array."""
+    n, descent = len(matrix), Descent.on(matrix, nearest, _CHAINED_DEPTH)
+    if start is None:
+        construct(descent, 0.0, task._state)
+    else:
+        start_from(descent, start)
+    best = settle(descent, task._state, task.expired)
+    kicks = Kicks(int(min(2 * n, task._seconds / (2e-4 + 1e-7 * n))), walk=10)
+    task._n_built += sum(map(len, kick(descent, kicks, task._state, task.expired)))
+    return best[None]

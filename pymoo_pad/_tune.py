@@ -1,0 +1,5 @@
+P: dict = {}
+
+
+def T(name, default):
+    return P.get(name, default)

@@ -1,0 +1,86 @@
+"""Choosing from a front. Each function takes `res.F` and returns row numbers.
+
+All objectives are minimised and, except in bounds, count by their range on the front, so
+their units do not matter.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.mcdm.pseudo_weights import PseudoWeights
+
+from pymoo_pad._checks import finite_array, whole_number
+from pymoo_pad._jit import Array
+from pymoo_pad._search.spread import ends, unit_box
+
+__all__ = ["best_within", "by_weights", "knee", "spread"]
+
+
+def _front(F: ArrayLike) -> Array:
+    if F is None:
+        raise ValueError("there is no front to pick from: the run found no feasible solution")
+    front = finite_array("F", F).astype(float)
+    if front.ndim != 2 or front.size == 0:
+        raise ValueError(f"F must have one row a solution, and at least one, got {front.shape}")
+    return front
+
+
+def by_weights(F: ArrayLike, weights: ArrayLike) -> int:
+    """The solution that best matches how much each objective matters (pymoo's pseudo-weights)."""
+    box, shares = unit_box(_front(F)), finite_array("weights", weights, least=0).astype(float)
+    if shares.shape != box.shape[1:] or not shares.any():
+        raise ValueError(f"give {box.shape[1]} weights, not all zero, got {shares.tolist()}")
+    if np.count_nonzero(shares) == 1:
+        return best_within(F, [None] * len(shares), minimise=int(shares.argmax()))
+    usable = np.flatnonzero((box < 1).any(axis=1))  # the worst in everything has no pseudo-weight
+    chooser = PseudoWeights(shares / shares.sum())
+    chooser.ideal, chooser.nadir = np.zeros(len(shares)), np.ones(len(shares))
+    return int(usable[chooser.do(box[usable])])
+
+
+def knee(F: ArrayLike) -> int:
+    """The solution where the front bulges most: the least sum of the scaled objectives."""
+    return int(unit_box(_front(F)).sum(axis=1).argmin())
+
+
+def best_within(F: ArrayLike, bounds: Sequence[float | None], minimise: int | None = None) -> int:
+    """The best solution with each objective at most its bound; None is no bound.
+
+    `minimise` is the objective to be best in; by default, the first without a bound.
+    """
+    front = _front(F)
+    n_obj = front.shape[1]
+    limits = np.array([np.inf if bound is None else bound for bound in bounds], float)
+    if limits.shape != (n_obj,) or np.isnan(limits).any():
+        raise ValueError(f"give {n_obj} bounds, each a number or None, got {list(bounds)}")
+    goal = int(np.isinf(limits).argmax()) if minimise is None else minimise
+    if whole_number("minimise", goal, 0) >= n_obj:
+        raise ValueError(f"minimise must be an objective from 0 to {n_obj - 1}, got {goal}")
+    within = np.flatnonzero((front <= limits).all(axis=1))
+    if len(within) == 0:
+        raise ValueError(
+            f"no solution is within the bounds {list(bounds)}; "
+            f"the least values on the front are {front.min(axis=0).tolist()}"
+        )
+    return int(within[np.lexsort((unit_box(front)[within].sum(axis=1), front[within, goal]))[0]])
+
+
+def spread(F: ArrayLike, k: int) -> Array:
+    """`k` well-spread solutions, the ends among them, or all if there are fewer. One is the knee."""
+    box, k = unit_box(_front(F)), whole_number("k", k, 1)
+    if k >= len(box):
+        return np.arange(len(box))
+    chosen = [knee(box)] if k == 1 else list(ends(box)[:k])
+    if box.shape[1] == 2 and k > 2:  # a curve: take equal steps along it
+        order = np.argsort(box[:, 0])
+        along = np.append(0, np.cumsum(np.hypot(*np.diff(box[order], axis=0).T)))
+        ranks = np.interp(np.linspace(0, along[-1], k), along, np.arange(len(box)))
+        chosen = list(np.unique(order[np.rint(ranks).astype(int)]))
+    gaps = np.full(len(box), np.inf)
+    for i in range(k):  # then always the point farthest from those chosen
+        if i == len(chosen):
+            chosen.append(gaps.argmax())
+        gaps = np.minimum(gaps, ((box - box[chosen[i]]) ** 2).sum(axis=1))
+        gaps[chosen[i]] = -1
+    return np.sort(chosen)
