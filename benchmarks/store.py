@@ -37,7 +37,8 @@ def _perform(job: Job) -> str:
 def run_missing(jobs: Iterable[Job], processes: int) -> None:
     FOLDER.mkdir(exist_ok=True)
     missing = [job for job in dict.fromkeys(jobs) if not job.path.exists()]
-    context = multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["benchmarks.preload"])
     with context.Pool(processes, maxtasksperchild=1) as pool:
         for line in pool.imap_unordered(_perform, missing):
             print(line, flush=True)

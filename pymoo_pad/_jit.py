@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.core import event
 from numba.extending import overload
@@ -19,6 +20,14 @@ from pymoo_pad._link_only import helper_options
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for kernels, typed as what they mean there. `int64` and `boolean` keep a variable to
+# one type, and so a helper to one compiled version. An unsigned index spares numba's test for
+# a negative one.
+int64 = cast(Callable[[Any], int], np.int64)
+uint16 = cast(Callable[[Any], int], np.uint16)
+uint32 = cast(Callable[[Any], int], np.uint32)
+boolean = cast(Callable[[Any], bool], np.bool_)
 
 _FLAGS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _HELPER_FLAGS = {**_FLAGS, **helper_options()}

@@ -1,8 +1,8 @@
 """A numba pipeline for helpers, which are only ever linked into kernels.
 
 numba optimises each function and emits its machine code, then does both again in every caller.
-Leaving that to the kernel alone takes about a quarter off the first run's wait. It relies on numba's
-internals, so versions that it was not tested with get the stock pipeline.
+Leaving that to the kernel alone takes about a quarter off the first run's wait. It relies on
+numba's internals, so versions that it was not tested with get the stock pipeline.
 """
 
 from typing import Any

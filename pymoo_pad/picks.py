@@ -17,7 +17,7 @@ from pymoo_pad._search.spread import ends, unit_box
 __all__ = ["best_within", "by_weights", "knee", "spread"]
 
 
-def _front(F: ArrayLike) -> Array:
+def _front(F: ArrayLike | None) -> Array:
     if F is None:
         raise ValueError("there is no front to pick from: the run found no feasible solution")
     front = finite_array("F", F).astype(float)
@@ -67,7 +67,7 @@ def best_within(F: ArrayLike, bounds: Sequence[float | None], minimise: int | No
 
 
 def spread(F: ArrayLike, k: int) -> Array:
-    """`k` well-spread solutions, the ends among them, or all if there are fewer. One is the knee."""
+    """`k` well-spread solutions with the ends among them. If `k` is 1, the knee."""
     box, k = unit_box(_front(F)), whole_number("k", k, 1)
     if k >= len(box):
         return np.arange(len(box))

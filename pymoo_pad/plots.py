@@ -37,11 +37,13 @@ def _scatter(ax: Axes, F: Array, picks: dict[str, int], names: list[str]) -> Non
     size = float(np.clip(4000 / len(F), 3 if F.shape[1] == 2 else 1, 25))
     order = np.argsort(-F[:, -1])  # the best in the last objective are drawn on top
     colour: dict[str, Any] = {"c": F[order, 2]} if F.shape[1] == 3 else {"color": "C0"}
-    points = ax.scatter(*F[order, :2].T, s=size, linewidths=0, rasterized=len(F) > 5000, **colour)
+    points = ax.scatter(
+        F[order, 0], F[order, 1], s=size, linewidths=0, rasterized=len(F) > 5000, **colour
+    )
     if F.shape[1] == 3:
         ax.figure.colorbar(points, ax=ax, label=names[2])
     for label, row in picks.items():
-        ax.scatter(*F[row, :2], s=70, color="C3", edgecolors="white", zorder=3)
+        ax.scatter(F[row, 0], F[row, 1], s=70, color="C3", edgecolors="white", zorder=3)
         box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
         ax.annotate(label, (F[row, 0], F[row, 1]), (8, 6), textcoords="offset points", bbox=box)
     ax.set(xlabel=names[0], ylabel=names[1])

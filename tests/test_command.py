@@ -77,6 +77,16 @@ def test_picks_from_solve_and_from_a_saved_front(capsys):
     assert points(costs_in("picked.csv")) == [front[0], front[2], front[-1]]
 
 
+def test_a_front_saved_again_with_thousands_separators_and_notes(capsys):
+    Path("f.csv").write_text(
+        'km,toll,stop_1,stop_2,stop_3,note\n"1,375",9,a,b,c,ok\n980,20,a,c,b,\n'
+    )
+    assert main(["pick", "f.csv", "--weights", "0,1"]) == 1
+    assert "--decimal" in capsys.readouterr().err
+    assert main(["pick", "f.csv", "--weights", "0,1", "--decimal", "."]) == 0
+    assert capsys.readouterr().out == "weights 0,1: km 1375, toll 9\n  a > b > c\n"
+
+
 def test_float_costs_survive_the_file_and_warm_start_a_run():
     np.save("xy.npy", np.random.default_rng(0).random((2, 30, 2)))
     result = minimize(MultiObjectiveTSP.from_files("xy.npy"), PAD(), seed=1)

@@ -167,9 +167,16 @@ def test_the_unit_of_an_objective_changes_nothing():
 
 
 def test_the_exact_front_of_the_15_city_triple(data):
+    """The true front has 641 points, by the dynamic programme in `benchmarks.other_suites`.
+
+    They equal 624 of the 630 published ones and dominate the other six.
+    """
     problem = MultiObjectiveTSP.from_files(*(data / f"instances/dimacs_15_{c}.tsp" for c in "abc"))
-    result = minimize(problem, PAD(), ("n_gen", 8), seed=1)
-    assert points(result.F) == points(np.loadtxt(data / "fronts/dimacsABC15.txt.gz"))
+    result = minimize(problem, PAD(), ("n_gen", 3), seed=1)
+    assert_is_front_of_routes(result, [problem.matrix(j) for j in range(3)])
+    published = np.loadtxt(data / "fronts/dimacsABC15.txt.gz")
+    assert (result.F[:, None] <= published).all(axis=2).any(axis=0).all()
+    assert len(result.F) == 641
 
 
 def test_nearly_all_of_the_exact_front_of_kroab100(data):

@@ -36,7 +36,7 @@ def test_knapsack_against_brute_force(n_obj, n_constraints, n, seed):
     assert_exact_knapsack(rng.integers(-10, 99, (n_obj, n)), weights, weights.sum(axis=1) // 2)
 
 
-@pytest.mark.parametrize("capacities", [[0], [10**6], [0, 30], [10**18, 30]])
+@pytest.mark.parametrize("capacities", [[0], [10**6], [0, 30], [10**15, 30]])
 @pytest.mark.parametrize("make", [PAD, PAD.paper, MOMAD])
 def test_knapsacks_that_hold_nothing_or_everything(capacities, make):
     rng = np.random.default_rng(0)

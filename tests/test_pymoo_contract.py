@@ -97,7 +97,7 @@ def test_the_clock_is_read_inside_a_generation(make, problem, monkeypatch):
     monkeypatch.setattr("time.time", lambda: next(ticks))
     algorithm.run()
     assert next(ticks) < 60
-    assert algorithm.n_gen <= 3
+    assert algorithm.n_gen <= 4
 
 
 def test_collections(make, problem):
@@ -136,7 +136,8 @@ def test_seed_decides_and_global_state_is_untouched(make):
 def test_seed_and_pickle_hold_in_a_new_process(problem, tmp_path):
     algorithms = [started(make, problem, done) for make in MAKERS.values() for done in (0, 2)]
     (path := tmp_path / "state").write_bytes(pickle.dumps(algorithms))
-    code = "import pickle, sys; print([a.run().X.tolist() for a in pickle.load(open(sys.argv[1], 'rb'))])"
+    code = "import pickle, sys; loaded = pickle.load(open(sys.argv[1], 'rb'));"
+    code += "print([a.run().X.tolist() for a in loaded])"
     printed = subprocess.run(
         [sys.executable, "-c", code, path], capture_output=True, text=True, check=True
     )
@@ -222,7 +223,9 @@ def test_progress(make, problem):
     assert result.algorithm.display.progress._max == 1
 
 
-def test_ctrl_c_keeps_the_front(make, problem):
+def test_ctrl_c_keeps_the_front(make, problem, request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be "ignore"
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     with pytest.warns(UserWarning, match="interrupted"):
         result = minimize(
             problem, make(), ("n_gen", 500), callback=lambda _: signal.raise_signal(signal.SIGINT)

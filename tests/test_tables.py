@@ -2,6 +2,7 @@
 
 import csv
 import io
+import unicodedata
 
 import numpy as np
 import openpyxl
@@ -30,7 +31,7 @@ STYLES = {
     "clean": lambda text: text,
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace(",", "\t").encode("utf-16"),
-    "cp1252": lambda text: text.encode("cp1252"),
+    "cp1252": lambda text: unicodedata.normalize("NFKC", text).encode("cp1252"),
     "european": lambda text: text.replace(",", ";").replace(".", ","),
     "sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
@@ -49,6 +50,8 @@ FORMS = {
     "header only": (",".join(NAMES) + "\n" + PLAIN, NAMES),
     "side only": (NAMED.partition("\n")[2], NAMES),
     "blank diagonal": (",1.5,20,3\n1.5,,4.25,5\n20,4.25,,6\n3,5,6,\n", None),
+    "blank corner": (PLAIN[1:], None),
+    "wide digits": (PLAIN.replace("20", "２０").replace("0", "０", 1), None),
     "dashes": (NAMED.replace(",0", ",-"), NAMES),
     "numbered": (pd.DataFrame(COSTS).to_csv(), ["0", "1", "2", "3"]),
     "numbered header": (pd.DataFrame(COSTS).to_csv(index=False), ["0", "1", "2", "3"]),

@@ -113,7 +113,7 @@ def test_bad_problems(costs, options, message):
 
 
 def test_too_large_is_refused_before_allocating():
-    with pytest.raises(ValueError, match="200,000 nodes .* the limit is 4 GiB"):
+    with pytest.raises(ValueError, match=r"200,000 nodes .* the limit is 4 GiB"):
         MultiObjectiveTSP.from_coordinates(*np.zeros((2, 200_000, 2)))
     with pytest.raises(ValueError, match="too large"):
         MultiObjectiveTSP.generate(10**7)

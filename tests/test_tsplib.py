@@ -78,7 +78,8 @@ def test_every_layout(n, layout, per_line):
 )
 def test_every_metric(write, kind, point, distance):
     origin = " 0" * len(point.split())
-    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n1{origin}\n3{origin}\n2 {point}\n"
+    nodes = f"1{origin}\n3{origin}\n2 {point}\n"
+    text = f"DIMENSION: 3\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{nodes}"
     assert load(write("f.tsp", text)).matrix(0)[0, 1] == distance
 
 

@@ -46,6 +46,8 @@ _SAMPLE = 100  # solutions shown to pymoo's default termination
 class FrontAlgorithm(Algorithm):
     """Subclasses give a recipe and two methods: `_first_phase` and `_iterate`."""
 
+    archive: Any  # pymoo's optional one; ours is in the search
+
     def __init__(
         self,
         settings: dict[str, Any],

@@ -50,7 +50,8 @@ def engine_for(
     if domain is None and encoding is None:
         raise ValueError(
             f"cannot tell how the solutions of {name} are encoded: if they are permutations or "
-            f'bits, say so with PAD(encoding="permutation") or PAD(encoding="binary"). {_HOW_TO_BUILD}'
+            'bits, say so with PAD(encoding="permutation") or PAD(encoding="binary"). '
+            + _HOW_TO_BUILD
         )
     _warm_up(None, min(problem.n_obj, 3), recipe.published)
     if domain is not None:

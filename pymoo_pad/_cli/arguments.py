@@ -118,6 +118,7 @@ def _add_pick(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("front", metavar="FRONT", help="a CSV file written by solve")
     parser.add_argument("--out", metavar="FILE", help="write the picked rows as CSV")
     parser.add_argument("--encoding", help="a code page, if the file was saved again in one")
+    parser.add_argument("--decimal", metavar="MARK", help="the decimal mark, if that is ambiguous")
     _add_picks(parser)
 
 

@@ -84,17 +84,17 @@ class Wishes:
 def run(arguments: Namespace) -> int:
     check_outputs([arguments.front], arguments.out, [arguments.plot])
     front = SavedFront(arguments.front, arguments.encoding)
-    wishes = Wishes(arguments, front.objectives)
-    chosen = wishes.choose(front.F) or {"knee": picks.knee(front.F)}
+    wishes, F = Wishes(arguments, front.objectives), front.costs(arguments.decimal)
+    chosen = wishes.choose(F) or {"knee": picks.knee(F)}
     if arguments.out:
         rows = list(dict.fromkeys(chosen.values()))
         places, X = np.unique([front.stops(row) for row in rows], return_inverse=True)
         write_front(
             arguments.out,
             front.objectives,
-            front.F[rows],
+            F[rows],
             places.tolist(),
             X.reshape(len(rows), -1),
         )
-    wishes.report(chosen, front.F, front.stops, arguments.plot)
+    wishes.report(chosen, F, front.stops, arguments.plot)
     return 0

@@ -16,7 +16,7 @@ from pymoo_pad._cli.main import INTERRUPTED, say
 from pymoo_pad._cli.pick import Wishes
 from pymoo_pad._compare.trace import Trace
 from pymoo_pad._files.checkpoint import fingerprint, read_checkpoint, write_checkpoint
-from pymoo_pad._files.fronts import SavedFront, place_names, save_front
+from pymoo_pad._files.fronts import load_front, place_names, save_front
 from pymoo_pad._search.search import Search
 from pymoo_pad._search.snapshot import restore, take_snapshot
 from pymoo_pad._tsp.problem import MultiObjectiveTSP
@@ -67,7 +67,9 @@ def _solve(problem: MultiObjectiveTSP, arguments: Namespace, trace: Trace) -> Re
         snapshot = read_checkpoint(saver.path, saver.fingerprint, problem.n_var)
     elif arguments.resume:
         say("note", f"there is no {arguments.checkpoint} yet, so this run starts afresh")
-    warm = arguments.warm_start and SavedFront(arguments.warm_start).routes(problem)
+    warm = arguments.warm_start and load_front(
+        arguments.warm_start, problem, encoding=arguments.encoding
+    )
     algorithm = (PAD.paper if arguments.paper else PAD)(
         n_jobs=arguments.jobs, max_solutions=arguments.max_solutions, sampling=warm
     )
@@ -96,13 +98,11 @@ def _summarise(result: Result, out: str) -> None:
     facts = [f"{problem.n_var:,} places"]
     facts += ["directed costs"] if problem.directed else []
     facts += [f"{problem.n_forbidden:,} forbidden edges"] if problem.n_forbidden else []
-    facts += (
-        [f"{len(problem._rules.fixed_edges)} fixed edges"] if problem._rules.fixed_edges else []
-    )
+    n_fixed = len(problem._rules.fixed_edges)
+    facts += [f"{n_fixed} fixed edges"] if n_fixed else []
     how = "interrupted after" if result.message == base.INTERRUPTED else "found in"
-    print(
-        f"{len(result.F):,} routes ({', '.join(facts)}), {how} {result.exec_time:.1f} s, written to {out}"
-    )
+    routes = f"{len(result.F):,} routes ({', '.join(facts)})"
+    print(f"{routes}, {how} {result.exec_time:.1f} s, written to {out}")
     for name, column in zip(problem.objective_names, result.F.T, strict=True):
         print(f"  {name}: {column.min():.10g} to {column.max():.10g}")
 
@@ -130,7 +130,7 @@ def run(arguments: Namespace) -> int:
     if result.X is None:
         raise ValueError(
             f"no feasible route was found: the {problem.n_forbidden:,} forbidden and "
-            f"{len(problem._rules.fixed_edges)} fixed edges may allow none, or it may take more time"
+            f"{len(problem._rules.fixed_edges)} fixed edges may allow none, or more time may help"
         )
     save_front(arguments.out, result)
     _summarise(result, arguments.out)

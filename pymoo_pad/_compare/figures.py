@@ -1,11 +1,12 @@
 """A comparison's plots: fronts, gap over time, and differences in attainment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import matplotlib.pyplot as plt
 import moocore
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from pymoo_pad._compare.scores import Scores
@@ -16,8 +17,8 @@ from pymoo_pad.plots import _axes, _plain
 _MOST_POINTS, _MOST_RUNS = 5000, 20
 
 
-def _style(i: int) -> dict[str, str]:
-    return {"color": f"C{i % 10}"}
+def _colour(i: int) -> str:
+    return "black" if i % 11 == 10 else f"C{i % 11}"
 
 
 def _panels(count: int) -> list[Axes]:
@@ -30,11 +31,9 @@ def _panels(count: int) -> list[Axes]:
     return [_axes(ax) for ax in axes[:count]]
 
 
-def _legend(ax: Axes, handles: list[object], scores: Scores, **options: float) -> None:
-    # Explicit labels, since matplotlib drops those that start with an underscore.
-    ax.figure.legend(
-        handles, [_plain(name) for name in scores.outcomes], loc="outside right upper", **options
-    )  # type: ignore[arg-type]
+def _legend(ax: Axes, handles: Sequence[Artist], scores: Scores) -> None:
+    labels = [_plain(name) for name in scores.outcomes]
+    ax.figure.legend(handles, labels, loc="outside right upper")
 
 
 def plot_fronts(scores: Scores) -> Axes:
@@ -46,17 +45,12 @@ def plot_fronts(scores: Scores) -> Axes:
         front = list(runs.values())[median].fronts[-1]
         front = front[spread(front, _MOST_POINTS, np.zeros(len(front)))]
         for ax, (a, b) in zip(panels, pairs, strict=True):
-            drawn = ax.scatter(
-                front[:, a],
-                front[:, b],
-                s=3 + 2 * min(i, 6),
-                linewidths=0,
-                zorder=2 - i / 100,
-                **_style(i),
-            )
+            # Earlier algorithms are drawn smaller and on top, so that equal fronts all show.
+            size, layer = 3 + 6 * min(i, 6), 2 - i / 100
+            drawn = ax.scatter(front[:, a], front[:, b], size, _colour(i), lw=0, zorder=layer)
             ax.set(xlabel=f"f{a + 1}", ylabel=f"f{b + 1}")
         handles.append(drawn)
-    _legend(panels[0], list(handles), scores, markerscale=2)
+    _legend(panels[0], handles, scores)
     panels[0].set_title(_plain(f"{scores.name}: median runs"))
     return panels[0]
 
@@ -70,21 +64,14 @@ def median_curve(curves: list[tuple[Array, Array]]) -> tuple[Array, Array]:
 
 def plot_gaps(scores: Scores) -> Axes:
     (ax,) = _panels(1)
-    handles = [
-        ax.step(
-            *median_curve(curves),
-            where="post",
-            marker="o",
-            markevery=[-1],
-            linestyle="-" if i < 10 else "--",
-            **_style(i),
-        )[0]
-        for i, curves in enumerate(scores.curves.values())
-    ]
+    handles = []
+    for i, curves in enumerate(scores.curves.values()):
+        times, gaps = median_curve(curves)
+        handles += ax.step(times, gaps, "o-", where="post", markevery=[-1], color=_colour(i))
     ax.set_xscale("log")
     ax.set_yscale("symlog", linthresh=1)
     ax.set(xlabel="seconds", ylabel="median hypervolume gap (ppm)", title=_plain(scores.name))
-    _legend(ax, list(handles), scores)
+    _legend(ax, handles, scores)
     return ax
 
 
@@ -103,21 +90,11 @@ def plot_attainment(scores: Scores, rivals: list[str]) -> Axes:
     first, panels = next(iter(scores.outcomes)), _panels(len(rivals))
     for ax, rival in zip(panels, rivals, strict=True):
         runs = _numbered_runs(scores, first), _numbered_runs(scores, rival)
-        corners = (
-            moocore.eafdiff(*runs, intervals=100)
-            if len(runs[0]) and len(runs[1])
-            else np.zeros((0, 3))
-        )
-        corners = corners[np.argsort(np.abs(corners[:, 2]))]
-        drawn = ax.scatter(
-            *corners[:, :2].T,
-            c=corners[:, 2],
-            s=8,
-            linewidths=0,
-            cmap="coolwarm_r",
-            vmin=-100,
-            vmax=100,
-        )
+        corners = np.zeros((0, 3))
+        if len(runs[0]) and len(runs[1]):
+            corners = moocore.eafdiff(*runs, intervals=100)
+        x, y, lead = corners[np.argsort(np.abs(corners[:, 2]))].T
+        drawn = ax.scatter(x, y, 8, lead, lw=0, cmap="coolwarm_r", vmin=-100, vmax=100)
         ax.set(xlabel="f1", ylabel="f2", title=_plain(f"{first} against {rival}"))
     ax.figure.colorbar(
         drawn, ax=panels, label=_plain(f"attainment in favour of {first} (% of runs)")

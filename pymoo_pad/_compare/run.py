@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -23,7 +23,7 @@ from pymoo_pad._jit import Array
 
 VERSION = 1
 
-AlgorithmSpec = Algorithm | Callable[[Problem], Algorithm]
+AlgorithmSpec: TypeAlias = Algorithm | Callable[[Problem], Algorithm]
 
 
 @dataclass

@@ -82,7 +82,10 @@ class Scores:
         ]
         return float(np.median(firsts))
 
-    def speed_up(self, algorithm: str, rival: str) -> float:
-        """The rival's time over the algorithm's time to the rival's median final hypervolume."""
-        needed = self.seconds_to_reach(algorithm, float(np.median(self.column(rival, "gap_ppm"))))
-        return float(np.median(self.column(rival, "seconds"))) / max(needed, 1e-9)
+    def speed_ups(self) -> Iterator[dict[str, Any]]:
+        """Each rival's time over the first algorithm's time to its median final hypervolume."""
+        first, *rivals = self.outcomes
+        for rival in rivals:
+            needed = self.seconds_to_reach(first, float(np.median(self.column(rival, "gap_ppm"))))
+            ratio = float(np.median(self.column(rival, "seconds"))) / max(needed, 1e-9)
+            yield {"problem": self.name, "algorithm": first, "rival": rival, "speed_up": ratio}

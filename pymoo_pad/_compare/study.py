@@ -36,6 +36,7 @@ _RUN_COLUMNS = (
     "seconds",
     "n_eval",
 )
+_SPEED_UP_COLUMNS = ("problem", "algorithm", "rival", "speed_up")
 _TEST_COLUMNS = ("problem", "indicator", "first", "second", "p", "p_holm", "verdict")
 
 
@@ -202,6 +203,8 @@ def _write_report(comparison: Comparison, folder: Path) -> None:
 
     write_text(folder / "runs.csv", tables.as_csv(comparison.runs, _RUN_COLUMNS))
     write_text(folder / "tests.csv", tables.as_csv(comparison.tests, _TEST_COLUMNS))
+    speed_ups = [row for scores in comparison._scores for row in scores.speed_ups()]
+    write_text(folder / "speed-ups.csv", tables.as_csv(speed_ups, _SPEED_UP_COLUMNS))
     write_text(folder / "summary.md", comparison.markdown)
     write_text(folder / "summary.tex", tables.as_latex(comparison._scores))
     stems: set[str] = set()

@@ -78,13 +78,13 @@ def _results(scores: Scores) -> list[list[str]]:
 
 def _verdicts(scores: Scores) -> list[list[str]]:
     """The first algorithm against each other one. All pairs are in tests.csv."""
-    first, *rivals = scores.outcomes
+    first = next(iter(scores.outcomes))
     verdicts = {
         (t["second"], t["indicator"]): t["verdict"] for t in scores.tests if t["first"] == first
     }
     rows = [[f"{first} against", "hypervolume", "epsilon", "speed-up"]]
-    for rival in rivals:
-        ratio = scores.speed_up(first, rival)
+    for row in scores.speed_ups():
+        rival, ratio = row["rival"], row["speed_up"]
         tests = [verdicts.get((rival, key), "n/a") for key in ("hypervolume", "epsilon")]
         rows.append([rival, *tests, f"{ratio:,.1f}" if ratio else "not reached"])
     return rows
@@ -137,7 +137,6 @@ def as_latex(all_scores: Sequence[Scores]) -> str:
     for scores in all_scores:
         caption = escape_latex(f"{scores.name}. {_caption(scores)}")
         tables = "\n\n\\medskip\n".join(map(_tabular, _tables(scores)))
-        parts.append(
-            f"\\begin{{table}}\n\\centering\\footnotesize\n\\caption{{{caption}}}\n{tables}\n\\end{{table}}"
-        )
+        lines = [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{caption}}}", tables]
+        parts.append("\n".join([*lines, r"\end{table}"]))
     return "\n\n".join(parts) + "\n"

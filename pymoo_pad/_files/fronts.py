@@ -10,6 +10,9 @@ import numpy as np
 from pymoo.core.result import Result
 
 from pymoo_pad._files.atomic import PathLike, atomic_writer
+from pymoo_pad._files.grid import Row, parse_rows
+from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.numbers import Cell
 from pymoo_pad._files.text import decode, read_bytes
 from pymoo_pad._jit import Array
 from pymoo_pad._search.element_costs import row_blocks
@@ -67,11 +70,11 @@ def save_front(path: PathLike, result: Result) -> None:
 
 
 class SavedFront:
-    """A front file, also after a spreadsheet has saved it again. Stops are read on request."""
+    """A front file, also after a spreadsheet has saved it again. Cells are read on request."""
 
     def __init__(self, path: PathLike, encoding: str | None = None) -> None:
         self.source = str(path)
-        text = decode(read_bytes(Path(path)), self.source, encoding)
+        text = decode(read_bytes(Path(path)), self.source, Hints(encoding=encoding).encoding)
         header = re.search(r'([,;\t|]) *"? *stop_1\b', text, re.IGNORECASE)
         if header is None:
             raise ValueError(f"{path}: not a saved front: no header with the column stop_1")
@@ -83,28 +86,30 @@ class SavedFront:
         self.n_stops = sum(column.lower().startswith("stop_") for column in columns)
         if not self._lines:
             raise ValueError(f"{path}, line {first + 1}: the front has no rows")
-        self.F = np.array([self._costs(*line) for line in self._lines])
-        self.stops(len(self.F) - 1)  # shows a truncated file
+        self.stops(len(self._lines) - 1)  # shows a truncated file
 
     def _cells(self, line: str) -> list[str]:
         reader = csv.reader([line], delimiter=self._delimiter, skipinitialspace=True)
         return [_unguarded(cell) for cell in next(reader)]
 
-    def _costs(self, number: int, line: str) -> list[float]:
+    def _cost_cells(self, line: str) -> list[Cell]:
         count = len(self.objectives)
-        cells = line.split(self._delimiter, count)[:count]
+        cells = line.split(self._delimiter, count)[:count]  # spares parsing the stops
         cells = self._cells(line)[:count] if '"' in "".join(cells) else cells
-        try:
-            costs = [float(cell.replace(",", ".")) for cell in cells]
-        except ValueError:
-            costs = []
-        if len(costs) < count or not np.isfinite(costs).all():
-            raise ValueError(f"{self.source}, line {number}: {cells} are not {count} costs")
+        return [*map(str.strip, cells), *[""] * (count - len(cells))]
+
+    def costs(self, decimal: str | None = None) -> Array:
+        rows = [Row(number, self._cost_cells(line)) for number, line in self._lines]
+        costs = np.array(parse_rows(rows, self.source, self._delimiter, Hints(decimal=decimal)))
+        for i in np.flatnonzero(~np.isfinite(costs).all(axis=1)):
+            raise ValueError(
+                f"{self.source}, line {rows[i].line}: {rows[i].cells} are not all costs"
+            )
         return costs
 
     def stops(self, row: int) -> list[str]:
         number, line = self._lines[row]
-        stops = [cell for cell in self._cells(line)[len(self.objectives) :] if cell]
+        stops = [cell for cell in self._cells(line)[len(self.objectives) :][: self.n_stops] if cell]
         if len(stops) != self.n_stops or len(set(stops)) != self.n_stops:
             raise ValueError(
                 f"{self.source}, line {number}: expected {self.n_stops} different stops, "
@@ -115,11 +120,11 @@ class SavedFront:
     def routes(self, problem: MultiObjectiveTSP) -> Array:
         if self.n_stops != problem.n_var:
             raise ValueError(
-                f"{self.source} has routes of {self.n_stops} stops, not the problem's {problem.n_var}"
+                f"{self.source} has routes of {self.n_stops} stops, but {problem.n_var} are needed"
             )
         by_key = {name_key(name): city for city, name in enumerate(place_names(problem))}
         cities: dict[str, int] = {}
-        X = np.empty((len(self.F), self.n_stops), np.int32)
+        X = np.empty((len(self._lines), self.n_stops), np.int32)
         for row, (number, _) in enumerate(self._lines):
             stops = self.stops(row)
             for stop in set(stops) - cities.keys():
@@ -132,6 +137,6 @@ class SavedFront:
         return X
 
 
-def load_front(path: PathLike, problem: MultiObjectiveTSP) -> Array:
+def load_front(path: PathLike, problem: MultiObjectiveTSP, *, encoding: str | None = None) -> Array:
     """The routes of a saved front as rows for `problem`, such as for `PAD(sampling=...)`."""
-    return SavedFront(path).routes(problem)
+    return SavedFront(path, encoding).routes(problem)

@@ -39,6 +39,19 @@ def cell_text(cell: Cell) -> str:
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
 
 
+def parse_rows(rows: list[Row], source: str, delimiter: str, hints: Hints) -> list[Array]:
+    """Each row's cells as numbers, with NaN for blank ones."""
+    cells = ((row.line, cell) for row in rows for cell in row.cells)
+    mark = hints.decimal or decimal_mark(cells, delimiter, source)
+    parsed = []
+    for line, row in rows:
+        values = [parse(cell, mark) for cell in row]
+        if None in values:
+            raise ValueError(f"{source}, line {line}: {row[values.index(None)]!r} is not a number")
+        parsed.append(np.array(values, float))
+    return parsed
+
+
 def _is_tip(row: Row, neighbour: Row, beyond: Row) -> bool:
     """Is this lone name the place at a triangle's tip, which has no costs of its own?"""
     next_cells = neighbour.filled()
@@ -61,7 +74,11 @@ def _is_title(rows: list[Row]) -> bool:
 
 def _is_footnote(rows: list[Row]) -> bool:
     filled = rows[-1].filled()
-    return len(rows) > 2 and len(filled) == 1 and is_text(filled[0]) and not _is_tip(*rows[:-4:-1])
+    if len(rows) < 3 or len(filled) > 1 or not is_text(filled[0]):
+        return False
+    if rows[0].is_header():  # then the header lists the places
+        return name_key(filled[0]) not in map(name_key, rows[0].cells)
+    return not _is_tip(*rows[:-4:-1])
 
 
 @dataclass
@@ -86,16 +103,7 @@ class Grid:
         return ValueError(f"{self.source}, line {line}: {message}")
 
     def numbers(self, rows: list[Row]) -> list[Array]:
-        """Each row's cells as numbers, with NaN for blank ones."""
-        cells = ((row.line, cell) for row in rows for cell in row.cells)
-        mark = self.hints.decimal or decimal_mark(cells, self.delimiter, self.source)
-        parsed = []
-        for line, row in rows:
-            values = [parse(cell, mark) for cell in row]
-            if None in values:
-                raise self.error(line, f"{row[values.index(None)]!r} is not a number")
-            parsed.append(np.array(values, float))
-        return parsed
+        return parse_rows(rows, self.source, self.delimiter, self.hints)
 
     def columns(self, rows: list[Row], width: int, wanted: list[int]) -> Array:
         """Some columns, as numbers, of rows that must all be `width` cells long."""

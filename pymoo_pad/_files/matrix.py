@@ -4,7 +4,7 @@ import numpy as np
 
 from pymoo_pad._files.grid import Grid, Row, cell_text
 from pymoo_pad._files.hints import option
-from pymoo_pad._files.numbers import Cell, is_blank, is_text
+from pymoo_pad._files.numbers import Cell, is_blank, is_number, is_text
 from pymoo_pad._jit import Array
 from pymoo_pad._tsp.table import CostTable, check_size, mirror_triangle, name_key, order_by_name
 
@@ -21,9 +21,12 @@ def _margins(rows: list[Row]) -> tuple[bool, bool]:
     has_header, has_side = any(map(is_text, top[1:])), any(map(is_text, side[1:]))
     if has_header or has_side:
         return has_header or top[0] == "", has_side or (has_header and top[0] == "")
-    if is_text(top[0]):
-        return True, True
-    if is_blank(top[0]) and set(map(cell_text, top[1:])) == set(map(cell_text, side[1:])):
+    ids = [cell_text(cell) for cell in top[1:]]
+    if (
+        not is_number(top[0])
+        and all(map(str.isdecimal, ids))
+        and set(ids) == set(map(cell_text, side[1:]))
+    ):
         # The same as a matrix with a blank diagonal, unless that is not blank or they count up.
         diagonal = [row.cells[i] for i, row in enumerate(rows) if i < len(row.cells)]
         numbered = counts_up(top[1:]) or not all(map(is_blank, diagonal))
@@ -54,35 +57,31 @@ def _rectangle(grid: Grid, rows: list[Row], width: int) -> Array:
     return values
 
 
+def _padded(values: Array, rows: tuple[int, int], columns: tuple[int, int]) -> Array:
+    return np.pad(values, (rows, columns), constant_values=np.nan)
+
+
 def _with_diagonal(values: Array) -> Array:
     """A triangle whose diagonal varies was written without the true diagonal: add that."""
     diagonal = values.diagonal()
     if len(np.unique(diagonal)) > 1:
         if np.isnan(values[np.triu_indices(len(values), 1)]).all():
-            return np.pad(values, ((1, 0), (0, 1)), constant_values=np.nan)
+            return _padded(values, (1, 0), (0, 1))
         if np.isnan(values[np.tril_indices(len(values), -1)]).all():
-            return np.pad(values, ((0, 1), (1, 0)), constant_values=np.nan)
+            return _padded(values, (0, 1), (1, 0))
     return values
 
 
 def _by_name(grid: Grid, values: Array, side: list[str], top: list[str]) -> tuple[Array, list[str]]:
     """Put the columns in the rows' order. A triangle may lack its empty row and column."""
     side_keys, top_keys = [name_key(name) for name in side], [name_key(name) for name in top]
-    below = np.tri(*values.shape, k=-1, dtype=bool)
-    above = ~np.tri(*values.shape, dtype=bool)
+    rows, columns = np.indices(values.shape)
     lacking = len(top) - len(side)
-    if (
-        np.isnan(values[above]).all()
-        and lacking in (0, 1)
-        and top_keys[1:] == side_keys[: len(top) - 1]
-    ):
-        return np.pad(values, ((1, 0), (0, 1 - lacking)), constant_values=np.nan), [top[0], *side]
-    if (
-        np.isnan(values[below]).all()
-        and lacking in (0, 1)
-        and side_keys[1:] == top_keys[lacking:-1]
-    ):
-        return np.pad(values, ((0, 1), (1 - lacking, 0)), constant_values=np.nan), [*side, top[-1]]
+    if lacking in (0, 1):
+        if np.isnan(values[rows < columns]).all() and top_keys[1:] == side_keys[: len(top) - 1]:
+            return _padded(values, (1, 0), (0, 1 - lacking)), [top[0], *side]
+        if np.isnan(values[rows > columns]).all() and side_keys[1:] == top_keys[lacking:-1]:
+            return _padded(values, (0, 1), (1 - lacking, 0)), [*side, top[-1]]
     try:
         return values[:, order_by_name(side, "the rows", top, "the header")], side
     except ValueError as error:
@@ -96,8 +95,8 @@ def _mirrored(grid: Grid, values: Array) -> Array:
         if not values[zeros].any() and values[zeros.T].any() and grid.hints.layout != "matrix":
             if grid.hints.layout is None:
                 raise ValueError(
-                    f"{grid.source}: one triangle of the matrix is all zeros; say whether to mirror "
-                    f"the other or take them as costs, with {option('layout', 'triangle', 'matrix')}"
+                    f"{grid.source}: one triangle is all zeros; say whether to mirror the other "
+                    f"or take them as costs, with {option('layout', 'triangle', 'matrix')}"
                 )
             return np.where(zeros, values.T, values)
     return values if grid.hints.layout == "matrix" else mirror_triangle(values)

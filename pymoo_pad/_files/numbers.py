@@ -12,6 +12,7 @@ Cell = str | float
 
 _NOTHING = {"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
+_AS_ASCII = {0x2212: ord("-"), **{wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1A)}}
 _CURRENCY = "€$£¥"
 _GROUPING = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 
@@ -38,7 +39,7 @@ def parse(cell: Cell, decimal: str) -> float | None:
         return math.nan
     if cell.lower() in _INFINITE:
         return math.inf
-    text = _GROUPING.sub("", cell.replace("\u2212", "-"))
+    text = _GROUPING.sub("", cell.translate(_AS_ASCII))
     text = re.sub(rf"^(-?)[{_CURRENCY}]\s*|\s*[{_CURRENCY}]$", lambda m: m[1] or "", text, count=1)
     if not _PATTERNS[decimal].fullmatch(text):
         return None

@@ -43,8 +43,9 @@ def _reads_as_western(text: str) -> bool:
     for match in re.finditer(r"[^\x00-\x7f\xa0]+", text):
         run, start, end = match.group(), match.start(), match.end()
         in_word = text[max(start - 1, 0) : start].isalpha() or text[end : end + 1].isalpha()
-        odd = [c for c in run if not c.isalpha() and c not in "\u2013\u2014\u2018\u2019°€£«»“”"]
-        if len(run) > 2 or (in_word and odd):
+        odd = [c for c in run if not c.isalpha() and c not in "\u2013\u2014\u2018\u2019«»“”"]
+        stray_capital = text[max(start - 1, 0) : start].islower() and run[0].isupper()
+        if len(run) > 2 or (in_word and odd) or stray_capital:
             return False
     return True
 

@@ -34,12 +34,15 @@ _LAYOUT = re.compile(r"(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
 _ENTRY = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*(:?)\s*(.*)")
 
 
+_TELLTALE = re.compile(
+    r"^[ \t]*(DIMENSION[ \t:]+\d+[ \t]*$|EDGE_WEIGHT_TYPE[ \t:]+\w+[ \t]*$|NODE_COORD_SECTION"
+    r"|NAME[ \t]*:.*\s+(TYPE|COMMENT)[ \t]*:)",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
 def is_tsplib(text: str) -> bool:
-    pattern = r"^\s*(DIMENSION\s*:?\s*\S+\s*$|EDGE_WEIGHT_TYPE\s*[: ]|NODE_COORD_SECTION|NAME\s*:.*\s+(TYPE|COMMENT)\s*:)"
-    return any(
-        not re.search(r"[,;]", match.group())
-        for match in re.finditer(pattern, text[:20_000], re.IGNORECASE | re.MULTILINE)
-    )
+    return _TELLTALE.search(text, 0, 20_000) is not None
 
 
 @dataclass

@@ -15,8 +15,8 @@ from pymoo_pad._search.archive import Batch
 from pymoo_pad._search.domain import Engine
 from pymoo_pad._search.encodings import check_bits, check_permutations
 from pymoo_pad._search.task import Task
-from pymoo_pad._tune import T
 
+_SAMPLE = 24  # neighbours evaluated when a solution is explored
 _STEP = 6  # neighbours evaluated together while climbing
 _MOST_REMEMBERED = 2_000_000
 
@@ -77,9 +77,7 @@ class BlackBoxEngine(Engine):
         if len(archive):
             slots = archive.slots()
             best = slots[(archive.costs[slots] * weights).sum(axis=1).argmin()]
-            self._climb(
-                archive.rows[best], archive.costs[best], 0.0, weights, T("bsolve", 2) * n, task
-            )
+            self._climb(archive.rows[best], archive.costs[best], 0.0, weights, 2 * n, task)
             return
         x = (
             task.rng.random(n) < task.rng.random()
@@ -88,20 +86,20 @@ class BlackBoxEngine(Engine):
         )
         found = self._try(x[None], task)
         if len(found.rows):
-            allowed = min(T("bends", 30) * n, task._budget.evaluations / 5 / len(weights))
+            allowed = min(30 * n, task._budget.evaluations / 5 / len(weights))
             self._climb(found.rows[0], found.costs[0], found.violations[0], weights, allowed, task)
 
     def improve(self, x: Array, weights: Array, task: Task) -> None:
         # Without its cost, the climb has to leave the incumbent: that is the kick.
         unknown = np.zeros(len(weights))
         weights = weights * task.noise(len(weights))
-        self._climb(x, unknown, np.inf, weights, T("bimp", 2) * self.problem.n_var, task)
+        self._climb(x, unknown, np.inf, weights, 2 * self.problem.n_var, task)
 
     def explore(self, X: Array, weights: Array, task: Task) -> None:
         for x, cost in zip(self.decode(X), task._costs, strict=True):
             if task.expired():
                 return
-            neighbours, moves = self._neighbours(x, int(T("bexp", 12)), task)
+            neighbours, moves = self._neighbours(x, _SAMPLE, task)
             found = self._try(neighbours, task)
             self._credit(moves, (found.costs < cost).any(axis=1) & (found.violations == 0), 0.1)
 

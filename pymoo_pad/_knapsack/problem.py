@@ -40,18 +40,21 @@ class MultiObjectiveKnapsack(CompiledProblem):
                 f"for {n} items, weights must have shape (m, {n}) and capacities (m,), "
                 f"got {loads.shape} and {limits.shape}"
             )
-        # A capacity is a last column of its weights, so that both get the same unit.
-        table = np.vstack(
-            [np.pad(-gains.astype(float), ((0, 0), (0, 1))), np.column_stack([loads, limits])]
-        )
+        # A capacity is rounded along with its weights, so that both get the same unit. What it
+        # has beyond their sum can never bind, and would only cost them precision.
+        binding = np.minimum(limits, loads.sum(axis=1, dtype=float))
+        profit_rows = np.column_stack([-gains.astype(float), np.zeros(n_obj)])
+        table = np.vstack([profit_rows, np.column_stack([loads, binding])])
         self._scales = np.empty(len(table))
         for j, row in enumerate(table):
             given, name = (
                 (gains, f"profits[{j}]") if j < n_obj else (loads, f"weights[{j - n_obj}]")
             )
-            # A capacity sums up to n weights, so it counts as one term of that size at most.
             self._scales[j] = to_whole_units(row[None], n, name, integers=given.dtype.kind in "iu")
-        self._items = Items(table[:, :n].T.copy(), table[n_obj:, n].copy())
+        roomy = np.maximum(np.rint(limits * self._scales[n_obj:]), table[n_obj:, :n].sum(axis=1))
+        self._items = Items(
+            table[:, :n].T.copy(), np.where(limits > binding, roomy, table[n_obj:, n])
+        )
         super().__init__(n_var=n, n_obj=n_obj, n_ieq_constr=len(limits), xl=0, xu=1, vtype=bool)
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Protocol, runtime_checkable
 
+import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_pad._jit import Array
@@ -40,7 +41,7 @@ class Engine(Domain, ABC):
     #: The default noise on element costs.
     perturbation = 0.05
     #: What the stored costs are of the objective values.
-    scales: Array | float = 1.0
+    scales: Array = np.ones(1)
 
     @abstractmethod
     def encode(self, X: Array) -> Batch:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined, kernel
+from pymoo_pad._jit import Array, helper, inlined, int64, kernel
 from pymoo_pad._search.rng import below, uniform
 from pymoo_pad._search.slots import Slots, n_used, release, take
 
@@ -122,7 +122,7 @@ def _distance(tree: NDTree, a: Array, b: Array) -> float:
 
 @helper
 def _closest_child(tree: NDTree, node: int, cost: Array) -> int:
-    first = np.int64(tree.links[node, _CHILD])
+    first = int64(tree.links[node, _CHILD])
     closest, least = first, np.inf
     for child in range(first, first + _BRANCHES):
         distance = _distance(tree, tree.boxes[child, _CENTRE], cost)
@@ -133,7 +133,7 @@ def _closest_child(tree: NDTree, node: int, cost: Array) -> int:
 
 @helper
 def _closest_leaf(tree: NDTree, cost: Array) -> int:
-    node = np.int64(0)
+    node = int64(0)
     while tree.links[node, _CHILD]:
         node = _closest_child(tree, node, cost)
     return node
@@ -194,7 +194,7 @@ def _compact(tree: NDTree, leaf: int) -> None:
 
 @helper
 def _evict_dominated(tree: NDTree, cost: Array) -> None:
-    node = np.int64(0)
+    node = int64(0)
     while node >= 0:
         if _no_worse(cost, tree.boxes[node, _NADIR]):
             if tree.links[node, _CHILD]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_pad._jit import Array, inlined
+from pymoo_pad._jit import Array, inlined, int64
 
 
 def new_state(seed: int) -> Array:
@@ -21,7 +21,7 @@ def scramble(value: int) -> np.uint64:
 @inlined
 def hashed_uniform(value: int) -> float:
     """A number in [0, 1) that depends on `value` alone."""
-    return np.int64(scramble(value) >> np.uint64(11)) * 2.0**-53
+    return int64(scramble(value) >> np.uint64(11)) * 2.0**-53
 
 
 @inlined

@@ -37,5 +37,5 @@ def restore(search: Search, snapshot: Snapshot) -> None:
     search.engine.archived(search.archive.rows, slots[slots >= 0])
     if snapshot.generation and len(search.archive):
         search.generation, search.n_swept = snapshot.generation, snapshot.n_swept
-        search.rng = np.random.default_rng([search.rng.integers(2**62), snapshot.generation])
+        search.rng = np.random.default_rng([int(search.rng.integers(2**62)), snapshot.generation])
         set_scales(search, batch.costs)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_pad._jit import Array, kernel
+from pymoo_pad._jit import Array, int64, kernel
 from pymoo_pad._search.rng import scramble
 
 _STEPS_PER_DOUBLING = 4
@@ -29,7 +29,7 @@ def _mark_best_per_cell(
     for i in range(len(points)):
         key = 0
         for j in range(points.shape[1]):
-            key = np.int64(scramble(key + 1 + int(points[i, j] * cells)))
+            key = int64(scramble(key + 1 + int(points[i, j] * cells)))
         at = key & mask
         while best[at] >= 0 and keys[at] != key:
             at = (at + 1) & mask

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined, kernel
+from pymoo_pad._jit import Array, helper, inlined, int64, kernel, uint32
 from pymoo_pad._search.rng import uniform
 from pymoo_pad._search.slots import Slots, n_used, release, take
 
@@ -64,7 +64,7 @@ def _bucket(stairs: Staircase, first: float) -> int:
 def _rank(stairs: Staircase, first: float) -> int:
     """How many steps have a first cost of at most `first`."""
     bucket = _bucket(stairs, first)
-    low, high = np.int64(stairs.buckets[bucket]), np.int64(stairs.buckets[bucket + 1])
+    low, high = int64(stairs.buckets[bucket]), int64(stairs.buckets[bucket + 1])
     high = min(high, n_used(stairs.slots))
     while low < high:
         middle = (low + high) >> 1
@@ -77,8 +77,8 @@ def _rank(stairs: Staircase, first: float) -> int:
 
 @inlined
 def plainly_covers(stairs: Staircase, cost: Array) -> bool:
-    before = stairs.buckets[np.uint32(_bucket(stairs, cost[0]))]
-    return (before > 0) & (stairs.steps[np.uint32(max(before - 1, 0)), 1] <= cost[1])
+    before = stairs.buckets[uint32(_bucket(stairs, cost[0]))]
+    return (before > 0) & (stairs.steps[uint32(max(before - 1, 0)), 1] <= cost[1])
 
 
 def covers(stairs: Staircase, cost: Array) -> bool:

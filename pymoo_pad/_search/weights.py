@@ -28,7 +28,7 @@ def denser_at_edges(weights: Array, power: float) -> Array:
 
 
 def power_for(costs: Array) -> float:
-    """A power for `denser_at_edges`: the further the front's ends lie apart, the longer its arms."""
+    """A power for `denser_at_edges`: a front whose ends lie far apart has long arms."""
     low, high = costs.min(axis=0), costs.max(axis=0)
     if (low <= 0).any():
         return 1.0

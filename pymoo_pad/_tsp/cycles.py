@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined
+from pymoo_pad._jit import Array, helper, inlined, int64, uint16
 from pymoo_pad._search.rng import draw_to, uniform
 from pymoo_pad._tsp.tour import Tour, beside
 
@@ -33,19 +33,19 @@ def _list_unshared(edges: Array, a: int, b: int, other_a: int, other_b: int) -> 
     """Record those of a node's neighbours a and b that it lacks in the other tour."""
     keep_a = (a != other_a) & (a != other_b)
     edges[1], edges[2] = a if keep_a else b, b
-    edges[0] = np.int64(keep_a) + ((b != other_a) & (b != other_b))
+    edges[0] = int64(keep_a) + ((b != other_a) & (b != other_b))
 
 
 @inlined
 def _find_differences(cycles: Cycles, tour: Tour, mate: Array) -> int:
     n, count = len(mate), 0
-    before, node = np.int64(mate[n - 2]), np.int64(mate[n - 1])
-    place = np.int64(tour.place[node])
+    before, node = int64(mate[n - 2]), int64(mate[n - 1])
+    place = int64(tour.place[node])
     apart = abs(place - tour.place[before])
     shared = (apart == 1) | (apart == n - 1)
     for i in range(n):
-        after = np.int64(mate[i])
-        next_place = np.int64(tour.place[np.uint16(after)])
+        after = int64(mate[i])
+        next_place = int64(tour.place[uint16(after)])
         apart = abs(next_place - place)
         next_shared = (apart == 1) | (apart == n - 1)
         if not (shared & next_shared):
@@ -63,7 +63,7 @@ def _find_differences(cycles: Cycles, tour: Tour, mate: Array) -> int:
 def _follow(unused: Array, node: int, side: int, rng: Array) -> int:
     """Use up a random unshared edge of one tour at `node`, and return its far end."""
     at = 2 if unused[node, side, 0] == 2 and uniform(rng) < 0.5 else 1
-    far = np.int64(unused[node, side, at])
+    far = int64(unused[node, side, at])
     unused[node, side, 1] = unused[node, side, 3 - at]
     unused[node, side, 0] -= 1
     if unused[far, side, 1] == node:
@@ -87,14 +87,14 @@ def _cut_out(cycles: Cycles, count: int, first: int, top: int) -> None:
 @helper
 def split(cycles: Cycles, tour: Tour, mate: Array, most: int, rng: Array) -> int:
     """Find up to `most` cycles by a random alternating walk. Returns how many."""
-    n_touched, count = _find_differences(cycles, tour, mate), np.int64(0)
+    n_touched, count = _find_differences(cycles, tour, mate), int64(0)
     for i in range(n_touched):
-        origin, top = draw_to(rng, cycles.touched, i, n_touched), np.int64(0)
+        origin, top = draw_to(rng, cycles.touched, i, n_touched), int64(0)
         cycles.path[0], cycles.on_path[origin, 0] = origin, 0
         while top > 0 or cycles.unused[origin, 0, 0] > 0:
             node = _follow(cycles.unused, cycles.path[top], top & 1, rng)
             top += 1
-            first = np.int64(cycles.on_path[node, top & 1])
+            first = int64(cycles.on_path[node, top & 1])
             if first < 0:
                 cycles.path[top], cycles.on_path[node, top & 1] = node, top
             else:

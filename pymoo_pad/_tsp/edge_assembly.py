@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, inlined, kernel
+from pymoo_pad._jit import Array, boolean, inlined, int64, kernel
 from pymoo_pad._search.element_costs import Nearest
 from pymoo_pad._search.rng import draw_to
 from pymoo_pad._tsp.cycles import Cycles, split
@@ -92,7 +92,7 @@ def _cross(
     parent, cycles, child, best_edits = work
     load(parent, order)
     set_parent(child, order)
-    best_score, n_best = 0.0, np.int64(0)
+    best_score, n_best = 0.0, int64(0)
     for c in range(split(cycles, parent, mate, _CHILDREN, rng)):
         cycle = cycles.nodes[cycles.starts[c] : cycles.starts[c + 1]]
         gain = _cycle_gain(cycle, matrix)
@@ -109,7 +109,7 @@ def _cross(
                 best_edits[i // 3, i % 3] = child.edits[i // 3, i % 3]
     if n_best:
         _recount(population, best_edits, n_best, 1)
-        replay(child.neighbours, best_edits, np.int64(0), n_best, np.bool_(False))
+        replay(child.neighbours, best_edits, int64(0), n_best, boolean(False))
         trace(child.neighbours, 0, order)
     return n_best > 0
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined
+from pymoo_pad._jit import Array, helper, inlined, int64
 from pymoo_pad._tsp.tour import Tour, beside, copy
 
 _INDEX_BITS = 20
@@ -27,7 +27,7 @@ class Exchange(NamedTuple):
 
 
 @inlined
-def stage(exchange: Exchange, n_ends: int, cycle: Array) -> int:
+def stage(exchange: Exchange, n_ends: int, cycle: Array | tuple[int, ...]) -> int:
     """Add a cycle to the `n_ends` staged so far, and return the new count."""
     for i in range(len(cycle)):
         exchange.ends[n_ends + i] = cycle[i]
@@ -59,7 +59,7 @@ def wire(exchange: Exchange, n_ends: int, tour: Tour) -> bool:
     k = n_ends >> 1
     for i in range(k):
         first = 2 * i + (beside(tour, ends[2 * i], True) != ends[2 * i + 1])
-        cuts[i] = np.int64(tour.place[ends[first]]) << _INDEX_BITS | first
+        cuts[i] = int64(tour.place[ends[first]]) << _INDEX_BITS | first
     _shell_sort(cuts, k)
     for segment in range(k):
         first = cuts[segment] & ((1 << _INDEX_BITS) - 1)

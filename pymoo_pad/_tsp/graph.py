@@ -7,7 +7,7 @@ Volgenant, 1983). Forbidden edges cost infinity, and so does the diagonal.
 
 import numpy as np
 
-from pymoo_pad._jit import Array, kernel
+from pymoo_pad._jit import Array, kernel, uint16
 from pymoo_pad._search import element_costs
 from pymoo_pad._search.archive import Batch
 from pymoo_pad._search.element_costs import PENALTY, Extent, row_blocks
@@ -26,9 +26,9 @@ def _measure(tours: Array, costs: Array, required: Array, out: Array) -> None:
             a, b = tours[t, i - 1], tours[t, i]
             kept += required[a, 0] == b or required[a, 1] == b
         for j in range(out.shape[1]):
-            total, a = 0.0, np.uint16(tours[t, -1])
+            total, a = 0.0, uint16(tours[t, -1])
             for i in range(tours.shape[1]):
-                b = np.uint16(tours[t, i])
+                b = uint16(tours[t, i])
                 total += costs[a, b, j]
                 a = b
             out[t, j] = total if kept == n_required else np.inf

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, inlined, kernel
+from pymoo_pad._jit import Array, inlined, int64, kernel
 from pymoo_pad._search.element_costs import PENALTY, Nearest
 from pymoo_pad._search.rng import below, draw_to, uniform
 from pymoo_pad._tsp.lin_kernighan import Descent, descend, is_done, wake
@@ -16,7 +16,7 @@ _KICKS_PER_CALL = 200
 
 
 class Kicks(NamedTuple):
-    count: int
+    number: int
     walk: int  # steps on the candidate lists between a kick's cuts; 0 for anywhere
 
 
@@ -66,7 +66,7 @@ def _random_walk(nearest: Nearest, node: int, steps: int, rng: Array) -> int:
     for _ in range(steps):
         i = below(rng, nearest.columns.shape[1])
         if nearest.costs[node, i] < PENALTY:
-            node = np.int64(nearest.columns[node, i])
+            node = int64(nearest.columns[node, i])
     return node
 
 
@@ -75,7 +75,7 @@ def _cut_after(descent: Descent, node: int) -> int:
     """The place of `node`, or of the next node if its edge is a required one."""
     after = beside(descent.tour, node, True)
     required = weight(descent.matrix, node, after) == -PENALTY
-    return np.int64(descent.tour.place[after if required else node])
+    return int64(descent.tour.place[after if required else node])
 
 
 @inlined
@@ -99,18 +99,8 @@ def _double_bridge(descent: Descent, walk: int, rng: Array) -> float:
     i, j, k, m = min(i, j), max(i, j), min(k, m), max(k, m)
     i, j, k, m = min(i, k), min(max(i, k), min(j, m)), max(max(i, k), min(j, m)), max(j, m)
     order = tour.order
-    a, b0, b1, c0 = (
-        np.int64(order[i]),
-        np.int64(order[i + 1]),
-        np.int64(order[j]),
-        np.int64(order[j + 1]),
-    )
-    c1, d0, d1, e = (
-        np.int64(order[k]),
-        np.int64(order[k + 1]),
-        np.int64(order[m]),
-        np.int64(order[(m + 1) % n]),
-    )
+    a, b0, b1, c0 = int64(order[i]), int64(order[i + 1]), int64(order[j]), int64(order[j + 1])
+    c1, d0, d1, e = int64(order[k]), int64(order[k + 1]), int64(order[m]), int64(order[(m + 1) % n])
     two_opt(tour, a, b0, d1, e)
     two_opt(tour, a, d1, d0, c1)
     two_opt(tour, d1, c1, c0, b1)
@@ -130,14 +120,14 @@ def _iterate(descent: Descent, kicks: Kicks, saved: Tour, rng: Array, optima: Ar
     Writes to `optima` the local optima that differ in cost from their start, and counts them.
     """
     tour, count = descent.tour, 0
-    for _ in range(max(kicks.count, 1)):
+    for _ in range(max(kicks.number, 1)):
         gain = 0.0
-        if kicks.count:
+        if kicks.number:
             copy(tour.order, saved.order)
             copy(tour.place, saved.place)
             gain = _double_bridge(descent, kicks.walk, rng)
-        gain += descend(descent, 2**40 if kicks.count else _STARTS_PER_CALL)
-        if kicks.count and gain != 0:
+        gain += descend(descent, 2**40 if kicks.number else _STARTS_PER_CALL)
+        if kicks.number and gain != 0:
             copy(tour.order, optima[count])
             count += 1
         if gain < 0:
@@ -160,9 +150,9 @@ def kick(
 ) -> Iterator[Array]:
     """Iterate from a local optimum. Yields the new local optima in blocks, valid until the next."""
     n = len(descent.queue)
-    saved, optima = Tour.empty(n), np.empty((min(kicks.count, _KICKS_PER_CALL), n), np.int16)
-    for done in range(0, kicks.count, _KICKS_PER_CALL):
+    saved, optima = Tour.empty(n), np.empty((min(kicks.number, _KICKS_PER_CALL), n), np.int16)
+    for done in range(0, kicks.number, _KICKS_PER_CALL):
         if expired():
             return
-        block = kicks._replace(count=min(kicks.count - done, len(optima)))
+        block = kicks._replace(number=min(kicks.number - done, len(optima)))
         yield optima[: _iterate(descent, block, saved, rng, optima)]

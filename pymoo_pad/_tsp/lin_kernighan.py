@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined
+from pymoo_pad._jit import Array, helper, inlined, int64
 from pymoo_pad._search.element_costs import Nearest
 from pymoo_pad._tsp.tour import Tour, adjacent, beside, between, two_opt, weight
 
@@ -70,7 +70,7 @@ def _best_step(descent: Descent, level: int, open_gain: float) -> tuple[float, b
     forward = beside(tour, t1, True) == t2
     promise = 0.0
     for i in range(near.shape[1]):
-        t3, g1 = np.int64(near[t2, i]), open_gain - near_cost[t2, i]
+        t3, g1 = int64(near[t2, i]), open_gain - near_cost[t2, i]
         if g1 <= 0:
             break
         if adjacent(tour, t2, t3):
@@ -82,7 +82,7 @@ def _best_step(descent: Descent, level: int, open_gain: float) -> tuple[float, b
                 _note(step, t3, t4, -1, t4)
                 return g2 - weight(matrix, t1, t4), True
             for j in range(near.shape[1]):
-                t5, g3 = np.int64(near[t4, j]), g2 - near_cost[t4, j]
+                t5, g3 = int64(near[t4, j]), g2 - near_cost[t4, j]
                 if g3 <= 0:
                     break
                 inside = between(tour, t2, t5, t3, forward)
@@ -121,7 +121,7 @@ def _exchange(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) 
 def _improve_from(descent: Descent, t1: int, t2: int) -> float:
     """Run one chain that starts by removing t1t2. Returns its gain, 0 if it was undone."""
     chain, tour = descent.chain, descent.tour
-    gain, level = weight(descent.matrix, t1, t2), np.int64(0)
+    gain, level = weight(descent.matrix, t1, t2), int64(0)
     while True:
         chain[level, 0], chain[level, 1] = t1, t2
         gain, closed = _best_step(descent, level, gain)
@@ -150,7 +150,7 @@ def _best_two_opt(descent: Descent) -> float:
         t2, forward = side >> 1, side & 1 == 0
         t1 = beside(tour, t2, forward)
         for i in range(near.shape[1]):
-            t3, gain = np.int64(near[t2, i]), weight(matrix, t1, t2) - near_cost[t2, i]
+            t3, gain = int64(near[t2, i]), weight(matrix, t1, t2) - near_cost[t2, i]
             if gain <= 0:
                 break
             t4 = beside(tour, t3, forward)
@@ -174,7 +174,7 @@ def descend(descent: Descent, max_starts: int) -> float:
     for _ in range(max_starts):
         if descent.ring[_WAITING] == 0:
             break
-        t1 = np.int64(descent.queue[descent.ring[_HEAD]])
+        t1 = int64(descent.queue[descent.ring[_HEAD]])
         descent.ring[_HEAD] = (descent.ring[_HEAD] + 1) % len(descent.queue)
         descent.ring[_WAITING] -= 1
         descent.queued[t1] = False
@@ -187,4 +187,4 @@ def descend(descent: Descent, max_starts: int) -> float:
 
 
 def is_done(descent: Descent) -> bool:
-    return bool(descent.ring[_WAITING] == 0)
+    return descent.depth == 0 or bool(descent.ring[_WAITING] == 0)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined
+from pymoo_pad._jit import Array, helper, inlined, int64, uint16
 from pymoo_pad._search.rng import scramble
 from pymoo_pad._search.sieve import Sieve, admits, n_objectives, plainly_covers
 from pymoo_pad._tsp.exchange import stage
@@ -103,9 +103,9 @@ def _remember(pool: Pool, cycle: Array, costs: Array) -> None:
     count, mask = pool.hashes[-1], len(pool.hashes) - 2
     mixed = np.uint64(0)
     for i in range(len(cycle)):  # a sum, so it is the same wherever the cycle was entered
-        a, b = np.int64(cycle[i]), np.int64(cycle[i - 1])
+        a, b = int64(cycle[i]), int64(cycle[i - 1])
         mixed += scramble((min(a, b) << 16 | max(a, b)) << 1 | i & 1)
-    key, at = np.int32(mixed >> np.uint64(33)) | 1, np.int64(mixed) & mask
+    key, at = np.int32(mixed >> np.uint64(33)) | 1, int64(mixed) & mask
     while pool.hashes[at] != 0 and pool.hashes[at] != key:
         at = (at + 1) & mask
     if pool.hashes[at] == 0 and count < len(pool.moves):
@@ -118,9 +118,9 @@ def _remember(pool: Pool, cycle: Array, costs: Array) -> None:
 
 @inlined
 def _reduced(costs: Array, pool: Pool, n_obj: int, a: int, b: int) -> float:
-    total = -pool.potentials[np.uint16(a)] - pool.potentials[np.uint16(b)]
+    total = -pool.potentials[uint16(a)] - pool.potentials[uint16(b)]
     for j in range(n_obj):
-        total += pool.scale[j] * costs[np.uint16(a), np.uint16(b), j]
+        total += pool.scale[j] * costs[uint16(a), uint16(b), j]
     return total
 
 
@@ -192,5 +192,5 @@ def try_moves(pool: Pool, visit: Visit, sieve: Sieve, out: Array) -> None:
         for i in range(1, moves[m, 0], 2):
             applies &= adjacent(visit.tour, moves[m, i], moves[m, i + 1])
         if applies and admits(sieve, visit.candidate):
-            n_ends = stage(visit.exchange, np.int64(0), moves[m, 1 : moves[m, 0] + 1])
+            n_ends = stage(visit.exchange, int64(0), moves[m, 1 : moves[m, 0] + 1])
             offer_staged(visit, n_ends, sieve, out)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined
+from pymoo_pad._jit import Array, boolean, helper, inlined, int64, uint16
 from pymoo_pad._search.element_costs import Nearest
 from pymoo_pad._tsp.exchange import Exchange, segment_at, segment_span, stage, wire
 from pymoo_pad._tsp.tour import Tour, weight
@@ -33,15 +33,15 @@ class Child(NamedTuple):
 def set_parent(child: Child, order: Array) -> None:
     before = order[len(order) - 1]
     for node in order:
-        child.neighbours[np.uint16(node), 0] = before
-        child.neighbours[np.uint16(before), 1] = node
+        child.neighbours[uint16(node), 0] = before
+        child.neighbours[uint16(before), 1] = node
         before = node
 
 
 @inlined
 def _relink(neighbours: Array, a: int, b: int, add: bool) -> None:
-    neighbours[a, np.int64(neighbours[a, 0] != (-1 if add else b))] = b if add else -1
-    neighbours[b, np.int64(neighbours[b, 0] != (-1 if add else a))] = a if add else -1
+    neighbours[a, int64(neighbours[a, 0] != (-1 if add else b))] = b if add else -1
+    neighbours[b, int64(neighbours[b, 0] != (-1 if add else a))] = a if add else -1
 
 
 @helper
@@ -59,11 +59,11 @@ def _log(edits: Array, at: int, a: int, b: int, sign: int) -> None:
 @inlined
 def trace(neighbours: Array, start: int, out: Array) -> int:
     """Write the nodes of the (sub)tour through `start` in order, and count them."""
-    before, node, count = np.int64(neighbours[start, 0]), np.int64(start), 0
+    before, node, count = int64(neighbours[start, 0]), int64(start), 0
     while count == 0 or node != start:
         out[count] = node
-        at = np.uint16(node)
-        before, node = node, np.int64(neighbours[at, 0]) + neighbours[at, 1] - before
+        at = uint16(node)
+        before, node = node, int64(neighbours[at, 0]) + neighbours[at, 1] - before
         count += 1
     return count
 
@@ -98,10 +98,10 @@ def _cheapest_bridge(
         for i in range(near.shape[1]):
             if near_cost[a, i] - longer >= best[0]:
                 break
-            c = np.int64(near[a, i])
+            c = int64(near[a, i])
             if not child.is_member[c]:
                 for sides in range(4):
-                    b, d = np.int64(neighbours[a, sides & 1]), np.int64(neighbours[c, sides >> 1])
+                    b, d = int64(neighbours[a, sides & 1]), int64(neighbours[c, sides >> 1])
                     cost = near_cost[a, i] + weight(matrix, b, d)
                     cost -= weight(matrix, a, b) + weight(matrix, c, d)
                     if cost < best[0]:
@@ -129,7 +129,7 @@ def _merge_smallest(
     if a >= 0:
         for i, edit in enumerate(((a, b, -1), (c, d, -1), (a, c, 1), (b, d, 1))):
             _log(child.edits, n_edits + i, edit[0], edit[1], edit[2])
-        replay(child.neighbours, child.edits, n_edits, n_edits + 4, np.bool_(False))
+        replay(child.neighbours, child.edits, n_edits, n_edits + 4, boolean(False))
         old, new = labels[segment], labels[segment_at(child.exchange, k, parent.place[c])]
         sizes[new] += size
         for other in range(k):
@@ -152,11 +152,11 @@ def assemble(
         _log(child.edits, k + i, cycle[2 * i - 1], cycle[2 * i], 1)
     if wire(child.exchange, stage(child.exchange, 0, cycle), parent):
         return gain, n_edits
-    replay(child.neighbours, child.edits, np.int64(0), n_edits, np.bool_(False))
+    replay(child.neighbours, child.edits, int64(0), n_edits, boolean(False))
     for _ in range(_label_subtours(child, k, len(parent.order)) - 1):
         gain -= _merge_smallest(child, parent, k, n_edits, matrix, nearest)
         n_edits += 4 if gain > -np.inf else 0
         if gain <= 0:
             break
-    replay(child.neighbours, child.edits, np.int64(0), n_edits, np.bool_(True))
+    replay(child.neighbours, child.edits, int64(0), n_edits, boolean(True))
     return gain, n_edits

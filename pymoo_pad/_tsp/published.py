@@ -76,7 +76,7 @@ class PublishedEngine(TourEngine):
         self._iterate(descent, Kicks(len(matrix), 10), task)
 
     def _perturbed(self, weights: Array, task: Task) -> tuple[Array, Nearest]:
-        """A sub-problem's matrix and nearest neighbours, kept between calls while they are small."""
+        """A sub-problem's matrix and nearest neighbours, kept between calls if they are small."""
         key = (weights.tobytes(), task._noise_seed)
         if key in self._kept:
             return self._kept[key]

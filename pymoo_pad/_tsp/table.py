@@ -71,7 +71,7 @@ def tidy_name(name: Any) -> str:
 
 def name_key(name: Any) -> str:
     """Names are the same whatever their letter case, spacing and Unicode form."""
-    return tidy_name(name).casefold()
+    return unicodedata.normalize("NFKC", tidy_name(name)).casefold()
 
 
 def index_of_names(names: Sequence[Any], source: str) -> dict[str, int]:
@@ -142,7 +142,7 @@ def _numbers(data: Any, source: str) -> Array:
         if _is_frame(data):
             return np.asarray(data.replace("", np.nan).to_numpy(dtype=float, na_value=np.nan))
         if np.ma.isMaskedArray(data):
-            return np.asarray(data.astype(float).filled(np.inf))
+            return np.ma.filled(data.astype(float), np.inf)
         array = np.asarray(data)
         if array.dtype.kind == "c":
             raise TypeError("they are complex")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_pad._jit import Array, helper, inlined
+from pymoo_pad._jit import Array, helper, inlined, int64, uint16
 
 
 class Tour(NamedTuple):
@@ -26,22 +26,21 @@ def copy(source: Array, target: Array) -> None:
 def load(tour: Tour, order: Array) -> None:
     for i in range(len(order)):
         tour.order[i] = order[i]
-        tour.place[np.uint16(order[i])] = i
+        tour.place[uint16(order[i])] = i
 
 
 @inlined
 def beside(tour: Tour, node: int, forward: bool) -> int:
     """The node after `node`, or the one before it."""
-    # Unsigned indices spare numba's test for negative ones, here in the hottest of helpers.
-    place, last = np.int64(tour.place[np.uint16(node)]), len(tour.order) - 1
+    place, last = int64(tour.place[uint16(node)]), len(tour.order) - 1
     if forward:
-        return np.int64(tour.order[np.uint16(place + 1 if place < last else 0)])
-    return np.int64(tour.order[np.uint16(place - 1 if place > 0 else last)])
+        return int64(tour.order[uint16(place + 1 if place < last else 0)])
+    return int64(tour.order[uint16(place - 1 if place > 0 else last)])
 
 
 @inlined
 def adjacent(tour: Tour, a: int, b: int) -> bool:
-    apart = abs(np.int64(tour.place[np.uint16(a)]) - tour.place[np.uint16(b)])
+    apart = abs(int64(tour.place[uint16(a)]) - tour.place[uint16(b)])
     return (apart == 1) | (apart == len(tour.order) - 1)
 
 
@@ -60,7 +59,7 @@ def between(tour: Tour, a: int, b: int, c: int, forward: bool) -> bool:
 
 @inlined
 def weight(matrix: Array, a: int, b: int) -> float:
-    return np.float64(matrix[np.uint16(a), np.uint16(b)])
+    return np.float64(matrix[uint16(a), uint16(b)])
 
 
 @helper
@@ -70,13 +69,13 @@ def two_opt(tour: Tour, a: int, b: int, c: int, d: int) -> None:
     n = len(order)
     if beside(tour, a, True) != b:
         a, b, c, d = b, a, d, c
-    low, high = np.int64(place[b]), np.int64(place[c])
+    low, high = int64(place[b]), int64(place[c])
     length = high - low + 1 + (n if high < low else 0)
     if 2 * length > n:  # reversing the rest instead gives the same cycle
-        low, high, length = np.int64(place[d]), np.int64(place[a]), n - length
+        low, high, length = int64(place[d]), int64(place[a]), n - length
     for _ in range(length >> 1):
-        left, right = order[np.uint16(low)], order[np.uint16(high)]
-        order[np.uint16(low)], order[np.uint16(high)] = right, left
-        place[np.uint16(right)], place[np.uint16(left)] = low, high
+        left, right = order[uint16(low)], order[uint16(high)]
+        order[uint16(low)], order[uint16(high)] = right, left
+        place[uint16(right)], place[uint16(left)] = low, high
         low = low + 1 if low < n - 1 else 0
         high = high - 1 if high > 0 else n - 1

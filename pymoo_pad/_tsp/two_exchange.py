@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_pad._jit import Array, inlined, kernel
+from pymoo_pad._jit import Array, inlined, int64, kernel
 from pymoo_pad._search.sieve import Sieve, admits, covers, has_room, n_objectives
 from pymoo_pad._tsp.exchange import stage
 from pymoo_pad._tsp.neighbours import Visit, is_required, offer_staged
@@ -20,7 +20,7 @@ def _explore_tour(
         a, forward = side >> 1, side & 1 == 0
         b = beside(tour, a, forward)
         for i in range(0 if is_required(required, a, b) else near.shape[1]):
-            c = np.int64(near[a, i])
+            c = int64(near[a, i])
             if c < 0:
                 break
             d = beside(tour, c, forward)

@@ -1,0 +1,51 @@
+"""PAD against its rivals, through `compare`. It goes on where it stopped."""
+
+import argparse
+from functools import partial
+
+from benchmarks import data
+from benchmarks.lkh import WeightedSumLKH
+from benchmarks.store import FOLDER
+from benchmarks.tsp_suites import HUNDREDS
+from pymoo_pad import MOMAD, PAD, PLS, Comparison, IteratedPLS, TwoPhasePLS, compare, presets
+
+LARGER = ("kroAB200", "ClusterAB300", "euclidAB300", "kroAB300", "mixedAB300", "rdAB300")
+MAIN = {"PAD()": PAD(), "PAD.paper()": PAD.paper(), "MOMAD": MOMAD()}
+OTHERS = {
+    "2PPLS": TwoPhasePLS(),
+    "IPLS": IteratedPLS(),
+    "PLS": PLS(),
+    "NSGA-II + LS": partial(presets.nsga2, local_search=True),
+    "MOEA/D + LS": partial(presets.moead, local_search=True),
+    "weighted-sum LKH": WeightedSumLKH(),
+    "NSGA-II": presets.nsga2,
+    "MOEA/D": presets.moead,
+}
+
+
+def study(part: str, n_jobs: int, main_seeds: int) -> Comparison:
+    """The 100-city instances at the paper's time, or the larger ones at a tenth of it."""
+    if part == "hundreds":
+        names, budget, algorithms = HUNDREDS, "paper", {**MAIN, **OTHERS}
+        seeds = {name: main_seeds if name in MAIN else 5 for name in algorithms}
+    else:
+        names, budget, algorithms, seeds = LARGER, "target", MAIN, dict.fromkeys(MAIN, 3)
+    return compare(
+        {name: data.tsp(name) for name in names},
+        algorithms,
+        {name: ("time", data.catalogue()[name][budget]["seconds"]) for name in names},
+        seeds=seeds,
+        out=FOLDER / part,
+        reference_sets={name: data.reference_front(name) for name in names},
+        n_jobs=n_jobs,
+        verbose=True,
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=("hundreds", "larger"))
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time; at most one a core")
+    parser.add_argument("--seeds", type=int, default=20, help="for PAD and MOMAD on the hundreds")
+    arguments = parser.parse_args()
+    print(study(arguments.part, arguments.jobs, arguments.seeds).markdown)

@@ -1,0 +1,173 @@
+"""Measurements of PAD on the bi-objective TSP."""
+
+import contextlib
+import io
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from benchmarks import data
+from benchmarks.lkh import solve_with_lkh
+from benchmarks.measure import scored, timed
+from benchmarks.store import Job, Record
+from pymoo_pad import MOMAD, PAD, MultiObjectiveTSP, TwoPhasePLS
+from pymoo_pad._compare.trace import Trace
+
+SEEDS = (1, 2, 3)
+HUNDREDS = ("ClusterAB100", "euclidAB100", "kroAB100", "mixedAB100", "rdAB100")
+
+#: Generations and sub-problems of the runs on one and two threads.
+THREADED = {"kroAB300": (3, None), "kroAB1000": (2, 34)}
+
+#: The instances of the ablation and their seconds, and what each variant switches off.
+ABLATED = {"kroAB100": 1.1, "rdAB100": 1.1, "ClusterAB300": 6, "rdAB300": 4}
+VARIANTS: dict[str, dict[str, Any]] = {
+    "nothing": {},
+    **{
+        switch: {switch: False}
+        for switch in (
+            "edge_assembly",
+            "potentials",
+            "recombination",
+            "deep_moves",
+            "revisits",
+            "dense_ends",
+            "best_first",
+            "bandit",
+            "reset",
+        )
+    },
+    "perturbation": {"perturbation": 0.0},
+}
+
+
+class _ClockedPAD(PAD):
+    """Notes the time of each phase, so that the rest is pymoo's bookkeeping."""
+
+    first_phase = second_phase = 0.0
+
+    def _first_phase(self, search: Any) -> None:
+        started = time.perf_counter()
+        super()._first_phase(search)
+        self.first_phase += time.perf_counter() - started
+
+    def _iterate(self, search: Any) -> None:
+        started = time.perf_counter()
+        super()._iterate(search)
+        self.second_phase += time.perf_counter() - started
+
+
+def _clocked(
+    name: str, algorithm: _ClockedPAD, termination: Any, seed: int, **options: Any
+) -> Record:
+    with contextlib.redirect_stdout(io.StringIO()):
+        record = scored(name, algorithm, termination, seed, verbose=True, **options)
+    return {**record, "first_phase": algorithm.first_phase, "second_phase": algorithm.second_phase}
+
+
+def limited(name: str, seconds: float, seed: int) -> Record:
+    record = _clocked(name, _ClockedPAD(), ("time", seconds), seed, trace=(trace := Trace()))
+    return {**record, "times": trace.times, "gaps": [data.gap_ppm(name, F) for F in trace.fronts]}
+
+
+def unlimited(name: str, seed: int) -> Record:
+    return scored(name, PAD(), None, seed)
+
+
+def threads(name: str, n_jobs: int) -> Record:
+    generations, n_subproblems = THREADED[name]
+    algorithm = _ClockedPAD(n_jobs=n_jobs, n_subproblems=n_subproblems)
+    return _clocked(name, algorithm, ("n_gen", generations), 1)
+
+
+def ablated(name: str, seconds: float, variant: str, seed: int) -> Record:
+    algorithm = PAD()
+    algorithm._recipe = replace(algorithm._recipe, **VARIANTS[variant])
+    return scored(name, algorithm, ("time", seconds), seed)
+
+
+def large(n: int, seconds: float) -> Record:
+    started = time.perf_counter()
+    problem = MultiObjectiveTSP.generate(n, seed=1)
+    built = time.perf_counter() - started
+    result, record = timed(problem, algorithm := PAD(), ("time", seconds), 1)
+    steps = np.abs(np.diff(result.F, axis=0) / np.ptp(result.F, axis=0)).max(axis=1)
+    return {
+        **record,
+        "build_seconds": built,
+        "max_solutions": algorithm._search.max_solutions,
+        "ends": result.F.min(axis=0).tolist(),
+        "widest_step": float(steps.max()),
+    }
+
+
+def directed(kind: str, n: int, seconds: float) -> Record:
+    """The front's ends against LKH. Roads are distances with a random detour in each direction."""
+    rng = np.random.default_rng(n)
+    costs = rng.integers(1, 1000, (2, n, n))
+    if kind == "roads":
+        xy = rng.uniform(0, 3000, (2, n, 2))
+        costs = np.rint(np.linalg.norm(xy[:, :, None] - xy[:, None], axis=3) * (1 + costs / 3000))
+    problem = MultiObjectiveTSP(costs)
+    result, record = timed(problem, PAD(), ("time", seconds), 1)
+    lkh = [problem.evaluate(solve_with_lkh(problem.matrix(j), 3))[j] for j in range(2)]
+    return {**record, "ends": result.F.min(axis=0).tolist(), "lkh": lkh}
+
+
+def momad(name: str) -> Record:
+    return scored(name, MOMAD(), ("n_gen", 501), 1)
+
+
+def two_phase(name: str) -> Record:
+    return scored(name, TwoPhasePLS(), None, 1)
+
+
+def start_up() -> Record:
+    """Whole processes that import, build 100 cities and set up: the first ever, and later ones."""
+    code = "from pymoo_pad import PAD, MultiObjectiveTSP as M; PAD().setup(M.generate(100))"
+    seconds = []
+    with tempfile.TemporaryDirectory() as cache:
+        for _ in range(6):
+            started = time.perf_counter()
+            environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+            subprocess.run([sys.executable, "-c", code], env=environment, check=True)
+            seconds.append(time.perf_counter() - started)
+    return {"first": seconds[0], "later": float(np.median(seconds[1:]))}
+
+
+def target_jobs(name: str) -> list[Job]:
+    entry = data.catalogue()[name]
+    seeds = SEEDS if entry["cities"] <= 500 else SEEDS[:1]
+    return [Job(limited, (name, entry["target"]["seconds"], seed)) for seed in seeds]
+
+
+def ablation_jobs(name: str, variant: str) -> list[Job]:
+    return [Job(ablated, (name, ABLATED[name], variant, seed)) for seed in SEEDS]
+
+
+def suites() -> dict[str, list[Job]]:
+    return {
+        "targets": [job for name in data.catalogue() for job in target_jobs(name)],
+        "exact": [Job(limited, ("kroAB100", 11, seed)) for seed in (1, 2, 3, 4, 5)],
+        "anytime": [
+            Job(limited, ("rdAB300", 206, 1)),
+            Job(limited, ("kroAB300", 169, 1)),
+            Job(limited, ("kroAB1000", 1, 1)),
+            Job(unlimited, ("kroAB300", 1)),
+            Job(unlimited, ("kroAB100", 1)),
+        ],
+        "threads": [Job(threads, (name, n)) for name in THREADED for n in (1, 2)],
+        "ablation": [job for name in ABLATED for v in VARIANTS for job in ablation_jobs(name, v)],
+        "large": [Job(large, (10_000, 550))],
+        "directed": [
+            Job(directed, (kind, n, n / 20)) for kind in ("roads", "random") for n in (100, 300)
+        ],
+        "rivals": [Job(two_phase, ("kroAB300",)), *(Job(momad, (name,)) for name in HUNDREDS)],
+        "start-up": [Job(start_up, ())],
+    }

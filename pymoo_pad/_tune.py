@@ -1,5 +1,0 @@
-P: dict = {}
-
-
-def T(name, default):
-    return P.get(name, default)
