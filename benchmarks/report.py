@@ -1,4 +1,4 @@
-"""Rewrite the tables and plots in docs/ from the saved runs. Parts without runs stay as they are."""
+"""Rewrite the tables and plots in docs/ from the saved runs. Parts without runs are left."""
 
 import re
 from collections.abc import Callable, Iterable

@@ -157,6 +157,23 @@ def test_float_costs_and_coincident_cities(make):
         assert (np.array(exact) * (1 + 1e-12) >= result.F).all(axis=1).any()
 
 
+def test_descents_bridge_the_gaps_of_a_huge_instance(monkeypatch):
+    monkeypatch.setattr("pymoo_pad._tsp.tuned._HUGE", 100)
+    problem = MultiObjectiveTSP.generate(900, seed=1)
+    # This limit leaves the first phase time for only half of the weights.
+    algorithm = PAD(n_subproblems=33, depth=1).setup(problem, termination=("time", 2), seed=1)
+    monkeypatch.setattr("time.time", lambda: 0.0)
+    algorithm.next()
+
+    def widest_step():
+        return np.abs(np.diff(F := algorithm.front(), axis=0) / np.ptp(F, axis=0)).max()
+
+    assert widest_step() > 0.1
+    algorithm.next()
+    assert widest_step() < 0.03
+    assert np.array_equal(problem.evaluate(algorithm.result().X), algorithm.front())
+
+
 def test_the_unit_of_an_objective_changes_nothing():
     matrices, factor = random_matrices(30, 1, high=1000), np.array([2**20, 1])
     plain, scaled = (

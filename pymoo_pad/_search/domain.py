@@ -38,6 +38,8 @@ class Engine(Domain, ABC):
     threadsafe = True
     #: Whether the search, rather than pymoo's evaluator, counts the evaluations.
     counts_offers = True
+    #: Whether the front has gaps that only `improve` can fill in reasonable time.
+    has_wide_gaps = False
     #: The default noise on element costs.
     perturbation = 0.05
     #: What the stored costs are of the objective values.

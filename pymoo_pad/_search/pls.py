@@ -88,7 +88,7 @@ def pareto_local_search(search: Search) -> None:
         archive.visits[archive.unexplored()] = 1
         return
     revisits = _REVISITS if search.recipe.revisits else 0
-    for _ in range(search.recipe.depth or _DEPTH):
+    for _ in range(search.recipe.depth or (2 if search.engine.has_wide_gaps else _DEPTH)):
         slots = archive.unexplored()
         if revisits and len(slots) < len(archive) / 100:
             # Moves and mates are drawn at random, so a second look still finds something.

@@ -18,6 +18,7 @@ _KICKS_PER_CALL = 200
 class Kicks(NamedTuple):
     number: int
     walk: int  # steps on the candidate lists between a kick's cuts; 0 for anywhere
+    starts: int = 2**40  # nodes that a descent may start from
 
 
 @inlined
@@ -126,7 +127,7 @@ def _iterate(descent: Descent, kicks: Kicks, saved: Tour, rng: Array, optima: Ar
             copy(tour.order, saved.order)
             copy(tour.place, saved.place)
             gain = _double_bridge(descent, kicks.walk, rng)
-        gain += descend(descent, 2**40 if kicks.number else _STARTS_PER_CALL)
+        gain += descend(descent, kicks.starts)
         if kicks.number and gain != 0:
             copy(tour.order, optima[count])
             count += 1
@@ -136,13 +137,21 @@ def _iterate(descent: Descent, kicks: Kicks, saved: Tour, rng: Array, optima: Ar
     return count
 
 
+def descend_in_steps(descent: Descent, starts: int, rng: Array) -> Iterator[Array]:
+    """Descend to a local optimum, yielding the descent's own order array on the way."""
+    while True:
+        _iterate(descent, Kicks(0, 0, starts), descent.tour, rng, descent.tour.order[None])
+        yield descent.tour.order
+        if is_done(descent):
+            return
+
+
 def settle(descent: Descent, rng: Array, expired: Callable[[], bool]) -> Array:
     """Descend to a local optimum, or until time is up. Returns the descent's own order array."""
-    unused = descent.tour.order[None]
-    while True:
-        _iterate(descent, Kicks(0, 0), descent.tour, rng, unused)
-        if is_done(descent) or expired():
-            return descent.tour.order
+    for _ in descend_in_steps(descent, _STARTS_PER_CALL, rng):
+        if expired():
+            break
+    return descent.tour.order
 
 
 def kick(

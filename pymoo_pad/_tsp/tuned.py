@@ -4,10 +4,11 @@ import numpy as np
 
 from pymoo_pad._jit import Array
 from pymoo_pad._search.archive import Batch
-from pymoo_pad._search.element_costs import cost_step, nearest_columns, unit_weights
+from pymoo_pad._search.element_costs import Nearest, cost_step, nearest_columns, unit_weights
 from pymoo_pad._search.recipe import Recipe
 from pymoo_pad._search.sieve import Sieve
 from pymoo_pad._search.task import Task
+from pymoo_pad._search.weights import objective_ranges
 from pymoo_pad._tsp import weighted
 from pymoo_pad._tsp.engine import TourEngine
 from pymoo_pad._tsp.graph import Graph
@@ -17,7 +18,7 @@ from pymoo_pad._tsp.potentials import reduce_costs
 
 _POOL_NEAR = 9  # candidates a node for Pareto moves
 _DONORS, _DONOR_MATES = 8, 64  # of a pull's tours, and the archived ones that each gives parts to
-_LARGEST_FOR_EDGE_ASSEMBLY = 3000  # nodes
+_HUGE = 3000  # nodes; beyond, edge assembly is too slow, and so is crossing gaps move by move
 
 
 class TunedEngine(TourEngine):
@@ -26,6 +27,7 @@ class TunedEngine(TourEngine):
         n, n_obj = len(graph), len(scales)
         # The same noise pushes a larger tour further from the front.
         self.perturbation = min(0.5, 4 / graph.n_cities)
+        self.has_wide_gaps = n > _HUGE
         n_subproblems = recipe.subproblem_count(graph.n_cities, n_obj)
         self._pools = Pool.for_all(
             n_subproblems, n, n_obj, _POOL_NEAR, min(max(6 * n, 2000), 30_000)
@@ -67,9 +69,30 @@ class TunedEngine(TourEngine):
             reduce_costs(matrix)
         nearest = nearest_columns(matrix, care * weighted.NEAR)
         size = weighted.population_size(len(matrix), task, care)
-        if size and self.recipe.edge_assembly and len(matrix) <= _LARGEST_FOR_EDGE_ASSEMBLY:
+        if size and self.recipe.edge_assembly and not self.has_wide_gaps:
             return weighted.edge_assembly(matrix, nearest, size, task)
+        if self.has_wide_gaps and start is not None:
+            start = self._bridge_gap(matrix, nearest, start, task)
         return weighted.chained_lk(matrix, nearest, start, task)
+
+    def _bridge_gap(self, matrix: Array, nearest: Nearest, start: Array, task: Task) -> Array:
+        """Descend from the incumbent, and from the tour across the gap. Returns the last tour."""
+
+        def walk_from(origin: Array) -> Array:
+            for tour in weighted.bridge(matrix, nearest, origin, task):
+                self._offer(tour, task)
+            return tour
+
+        reached, archive = walk_from(start), task._archive
+        if len(costs := self.graph.measure(np.vstack([start, reached])).costs) == 2:
+            slots, ranges = archive.slots(), objective_ranges(archive.costs[archive.slots()])
+            offsets = (archive.costs[slots] - costs[1]) / ranges
+            is_ahead = (offsets * (costs[1] - costs[0]) / ranges).sum(axis=1) > 0
+            if is_ahead.any() and not task.expired():
+                walk_from(
+                    archive.rows[slots[is_ahead][(offsets[is_ahead] ** 2).sum(axis=1).argmin()]]
+                )
+        return reached[0]
 
     def _open_pool(self, k: int, weights: Array) -> None:
         pools, extent, matrix = self._pools, self.graph.extent, self.graph.weigh(weights)

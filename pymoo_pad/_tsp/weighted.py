@@ -1,12 +1,14 @@
 """The default solver of one weighted problem: edge assembly, or Chained LK when time is short."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pymoo_pad._jit import Array
 from pymoo_pad._search.element_costs import Nearest
 from pymoo_pad._search.task import Task
 from pymoo_pad._tsp.edge_assembly import MAX_POPULATION, evolve
-from pymoo_pad._tsp.iterated import Kicks, construct, kick, settle, start_from
+from pymoo_pad._tsp.iterated import Kicks, construct, descend_in_steps, kick, settle, start_from
 from pymoo_pad._tsp.lin_kernighan import Descent
 
 LEAST_POPULATION = 6
@@ -42,6 +44,16 @@ def edge_assembly(matrix: Array, nearest: Nearest, size: int, task: Task) -> Arr
     orders = np.array(tours)
     task._n_built += size + sum(evolve(orders, matrix, nearest, task._state, task.expired))
     return orders
+
+
+def bridge(matrix: Array, nearest: Nearest, start: Array, task: Task) -> Iterator[Array]:
+    """The tours on a descent from another weight's tour, which line the gap between the two."""
+    descent = Descent.on(matrix, nearest, _CHAINED_DEPTH)
+    start_from(descent, start)
+    for order in descend_in_steps(descent, len(matrix) // 300, task._state):
+        yield order[None]
+        if task.expired():
+            return
 
 
 def chained_lk(matrix: Array, nearest: Nearest, start: Array | None, task: Task) -> Array:
