@@ -20,6 +20,7 @@ from pymoo_pad._cli.arguments import ALGORITHMS
 from pymoo_pad._cli.compare import named_algorithms
 from pymoo_pad._compare import indicators
 from pymoo_pad._compare.digest import digest
+from pymoo_pad._compare.figures import plot_attainment
 from pymoo_pad._compare.run import Outcome
 from pymoo_pad._compare.statistics import holm, pairwise_tests
 
@@ -66,6 +67,14 @@ def test_the_papers_protocol(tmp_path):
     assert sorted(p.name for p in tmp_path.glob("*.png")) == [
         f"{kind}-a_b_.png" for kind in ("attainment", "fronts", "gap")
     ]
+
+
+def test_attainment_shows_a_clear_lead_as_100_percent(tmp_path):
+    (scores,) = study(
+        tmp_path, {"pad": PAD(), "nsga2": SMALL_NSGA2}, seeds={"pad": 3, "nsga2": 2}
+    )._scores
+    lead = plot_attainment(scores, ["nsga2"]).collections[0].get_array()
+    assert (lead.min() >= 0, lead.max()) == (True, 100)
 
 
 def test_any_problem_and_more_objectives(tmp_path):

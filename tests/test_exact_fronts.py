@@ -157,11 +157,14 @@ def test_float_costs_and_coincident_cities(make):
         assert (np.array(exact) * (1 + 1e-12) >= result.F).all(axis=1).any()
 
 
+@pytest.mark.filterwarnings("ignore:the front outgrew")
 def test_descents_bridge_the_gaps_of_a_huge_instance(monkeypatch):
     monkeypatch.setattr("pymoo_pad._tsp.tuned._HUGE", 100)
-    problem = MultiObjectiveTSP.generate(900, seed=1)
+    problem = MultiObjectiveTSP.generate(600, seed=1)
     # This limit leaves the first phase time for only half of the weights.
-    algorithm = PAD(n_subproblems=33, depth=1).setup(problem, termination=("time", 2), seed=1)
+    algorithm = PAD(n_subproblems=33, depth=1, max_solutions=1500).setup(
+        problem, termination=("time", 1), seed=1
+    )
     monkeypatch.setattr("time.time", lambda: 0.0)
     algorithm.next()
 

@@ -226,10 +226,13 @@ def test_progress(make, problem):
 def test_ctrl_c_keeps_the_front(make, problem, request):
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be "ignore"
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
+
+    def press_once(algorithm):
+        if algorithm.n_gen == 1:
+            signal.raise_signal(signal.SIGINT)
+
     with pytest.warns(UserWarning, match="interrupted"):
-        result = minimize(
-            problem, make(), ("n_gen", 500), callback=lambda _: signal.raise_signal(signal.SIGINT)
-        )
+        result = minimize(problem, make(), ("n_gen", 500), callback=press_once)
     assert_is_front_of_routes(result, MATRICES)
     assert result.algorithm.n_gen == 3
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -8,6 +8,7 @@ import moocore
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
 
 from pymoo_pad._compare.scores import Scores
 from pymoo_pad._jit import Array
@@ -69,7 +70,9 @@ def plot_gaps(scores: Scores) -> Axes:
         times, gaps = median_curve(curves)
         handles += ax.step(times, gaps, "o-", where="post", markevery=[-1], color=_colour(i))
     ax.set_xscale("log")
+    ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_yscale("symlog", linthresh=1)
+    ax.set_ylim(min(2 * min(row["gap_ppm"] for row in scores.rows), 0) - 0.5, 2e6)
     ax.set(xlabel="seconds", ylabel="median hypervolume gap (ppm)", title=_plain(scores.name))
     _legend(ax, handles, scores)
     return ax
@@ -92,9 +95,11 @@ def plot_attainment(scores: Scores, rivals: list[str]) -> Axes:
         runs = _numbered_runs(scores, first), _numbered_runs(scores, rival)
         corners = np.zeros((0, 3))
         if len(runs[0]) and len(runs[1]):
-            corners = moocore.eafdiff(*runs, intervals=100)
+            intervals = int(runs[0][-1, 2] + runs[1][-1, 2]) // 2  # the most that moocore allows
+            corners = moocore.eafdiff(*runs, intervals=intervals) * (1, 1, 100 / intervals)
         x, y, lead = corners[np.argsort(np.abs(corners[:, 2]))].T
         drawn = ax.scatter(x, y, 8, lead, lw=0, cmap="coolwarm_r", vmin=-100, vmax=100)
+        ax.locator_params(nbins=5)
         ax.set(xlabel="f1", ylabel="f2", title=_plain(f"{first} against {rival}"))
     ax.figure.colorbar(
         drawn, ax=panels, label=_plain(f"attainment in favour of {first} (% of runs)")

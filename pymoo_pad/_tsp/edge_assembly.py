@@ -62,7 +62,8 @@ class Workspace(NamedTuple):
 def _recount(population: Population, edits: Array, n_edits: int, direction: int) -> float:
     """Apply edits to the edge counts, or take them back, and return the change in entropy."""
     change = 0.0
-    for i in range(n_edits):
+    for step in range(n_edits):
+        i = step if direction > 0 else n_edits - 1 - step  # so that no count dips below zero
         a, b = min(edits[i, 0], edits[i, 1]), max(edits[i, 0], edits[i, 1])
         change -= population.entropy[population.counts[a, b]]
         population.counts[a, b] += direction * edits[i, 2]

@@ -17,7 +17,7 @@ from pymoo_pad._tsp.potentials import reduce_costs
 from pymoo_pad._tsp.problem import MultiObjectiveTSP
 
 _MATRIX_BYTES, _MOST_WEIGHTS = 2**28, 100
-_DEPTH, _WALK = 3, 5
+_DEPTH, _WALK, _ATTEMPTS = 3, 5, 5
 
 
 def _never() -> bool:
@@ -65,13 +65,17 @@ class Toolbox:
         return self.graph.cycles(check_permutations(routes, self.graph.n_cities))
 
     def improve(self, route: Array, kicks: int, rng: np.random.Generator) -> Array:
-        """Descend; then kick and descend `kicks` times, and return the last new local optimum."""
+        """Descend; then make `kicks` kicks, and return the last new 3-opt optimum."""
         (tour,), state = self._tours(route), new_state(int(rng.integers(2**62)))
         descent = Descent.on(*self._weighted_for(tour, rng), _DEPTH)
         start_from(descent, tour)
         tour = settle(descent, state, _never)
-        for optima in kick(descent, Kicks(kicks, _WALK), state, _never):
-            tour = optima[-1].copy() if len(optima) else tour
+        # Deep chains would undo nearly every kick, and a copy is no use as a mutant.
+        shallow = descent._replace(depth=1)
+        for _ in range(_ATTEMPTS):
+            blocks = kick(shallow, Kicks(kicks, _WALK), state, _never)
+            if found := [optima[-1].copy() for optima in blocks if len(optima)]:
+                return self._route(found[-1], route)
         return self._route(tour, route)
 
     def cross(self, first: Array, second: Array, rng: np.random.Generator) -> list[Array]:
