@@ -25,7 +25,7 @@ def check_tours(problem: MultiObjectiveTSP, result: Result) -> None:
             tours, costs = result.X[start : start + 500], result.F[start : start + 500, j]
             if j == 0 and (np.sort(tours, axis=1) != np.arange(problem.n_var)).any():
                 raise AssertionError("a returned tour is not a permutation")
-            if (matrix[tours, np.roll(tours, 1, axis=1)].sum(axis=1) != costs).any():
+            if (matrix[tours, np.roll(tours, -1, axis=1)].sum(axis=1) != costs).any():
                 raise AssertionError("a returned tour does not have its costs")
 
 

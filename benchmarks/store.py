@@ -5,6 +5,7 @@ A result is saved as soon as it exists, so an interrupted benchmark goes on wher
 
 import json
 import multiprocessing
+import traceback
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,7 +29,10 @@ class Job(NamedTuple):
 
 
 def _perform(job: Job) -> str:
-    record = job.measure(*job.arguments)
+    try:
+        record = job.measure(*job.arguments)
+    except Exception:  # one failure must not end the long runs beside it
+        return f"{job.path.stem} failed:\n{traceback.format_exc()}"
     write_text(job.path, json.dumps(record))
     brief = {key: value for key, value in record.items() if not isinstance(value, list)}
     return f"{job.path.stem}: {brief}"
@@ -42,3 +46,5 @@ def run_missing(jobs: Iterable[Job], processes: int) -> None:
     with context.Pool(processes, maxtasksperchild=1) as pool:
         for line in pool.imap_unordered(_perform, missing):
             print(line, flush=True)
+    if failed := [job.path.stem for job in missing if not job.path.exists()]:
+        raise SystemExit(f"failed: {', '.join(failed)}")

@@ -23,13 +23,15 @@ OTHERS = {
 }
 
 
-def study(part: str, n_jobs: int, main_seeds: int) -> Comparison:
+def study(part: str, only: list[str], n_jobs: int, main_seeds: int, other_seeds: int) -> Comparison:
     """The 100-city instances at the paper's time, or the larger ones at a tenth of it."""
+    names: tuple[str, ...]
     if part == "hundreds":
         names, budget, algorithms = HUNDREDS, "paper", {**MAIN, **OTHERS}
-        seeds = {name: main_seeds if name in MAIN else 5 for name in algorithms}
+        seeds = {name: main_seeds if name in MAIN else other_seeds for name in algorithms}
     else:
         names, budget, algorithms, seeds = LARGER, "target", MAIN, dict.fromkeys(MAIN, 3)
+    names = tuple(name for name in names if not only or name in only)
     return compare(
         {name: data.tsp(name) for name in names},
         algorithms,
@@ -46,6 +48,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("hundreds", "larger"))
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time; at most one a core")
-    parser.add_argument("--seeds", type=int, default=20, help="for PAD and MOMAD on the hundreds")
-    arguments = parser.parse_args()
-    print(study(arguments.part, arguments.jobs, arguments.seeds).markdown)
+    parser.add_argument("--instances", nargs="+", default=[], help="only these of the part")
+    parser.add_argument("--seeds", type=int, default=20, help="on the hundreds, of PAD and MOMAD")
+    parser.add_argument("--other-seeds", type=int, default=5, help="of the other algorithms")
+    given = parser.parse_args()
+    print(study(given.part, given.instances, given.jobs, given.seeds, given.other_seeds).markdown)

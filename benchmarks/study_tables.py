@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import data
 from benchmarks.store import FOLDER
 from benchmarks.tsp_tables import Rows
+from pymoo_pad._jit import Array
 
 
 def _read(part: str, name: str) -> list[dict[str, str]]:
@@ -20,42 +20,34 @@ def _distinct(rows: list[dict[str, str]], column: str) -> list[str]:
     return list(dict.fromkeys(row[column] for row in rows))
 
 
-def _means(part: str, column: str, form: str, factor: float = 1) -> Rows:
+def _mean(sample: Array, form: str) -> str:
+    deviation = f" ± {sample.std(ddof=1):{form}}" if len(sample) > 1 else ""
+    return f"{sample.mean():{form}}{deviation}"
+
+
+def _means(part: str, column: str, form: str) -> Rows:
     rows = _read(part, "runs.csv")
     problems = _distinct(rows, "problem")
     yield "algorithm", "runs", *problems
     for algorithm in _distinct(rows, "algorithm"):
         own = [row for row in rows if row["algorithm"] == algorithm]
         samples = [
-            factor * np.array([float(r[column]) for r in own if r["problem"] == p])
+            np.array([float(r[column]) for r in own if r["problem"] == p])
             for p in problems
         ]
         yield (
             algorithm,
             len(samples[0]),
-            *(f"{s.mean():{form}} ± {s.std(ddof=1):{form}}" for s in samples),
+            *(_mean(s, form) for s in samples),
         )
-
-
-def points() -> Rows:
-    head, *rows = map(list, _means("hundreds", "points", ",.0f"))
-    yield head
-    yield from rows[:3]
-    for key in ("pad", "momad"):
-        published = (data.catalogue()[str(name)]["paper"][key]["points"] for name in head[2:])
-        yield f"the paper's {key.upper()}", 20, *(f"{count:,}" for count in published)
 
 
 def claim() -> Rows:
     yield "instance", "hypervolume", "epsilon"
-    for part in ("hundreds", "larger"):
-        tests = [
-            t
-            for t in _read(part, "tests.csv")
-            if (t["first"], t["second"]) == ("PAD.paper()", "MOMAD")
-        ]
-        for problem in _distinct(tests, "problem"):
-            yield problem, *(test["verdict"] for test in tests if test["problem"] == problem)
+    pair = ("PAD.paper()", "MOMAD")
+    tests = [t for t in _read("hundreds", "tests.csv") if (t["first"], t["second"]) == pair]
+    for problem in _distinct(tests, "problem"):
+        yield problem, *(test["verdict"] for test in tests if test["problem"] == problem)
 
 
 def _speed_ups(part: str) -> Rows:
@@ -67,9 +59,7 @@ def _speed_ups(part: str) -> Rows:
 
 
 TABLES: dict[str, Callable[[], Rows]] = {
-    "points": points,
     "claim": claim,
-    "epsilons": partial(_means, "hundreds", "epsilon", ",.1f", 1000),
     **{f"gaps-{part}": partial(_means, part, "gap_ppm", ",.0f") for part in ("hundreds", "larger")},
     **{f"speed-ups-{part}": partial(_speed_ups, part) for part in ("hundreds", "larger")},
 }

@@ -45,6 +45,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     },
     "perturbation": {"perturbation": 0.0},
 }
+#: What acts only once the front is filled, and so needs a longer run to show.
+LATE = ("nothing", "revisits", "bandit", "reset", "perturbation")
 
 
 class _ClockedPAD(PAD):
@@ -120,6 +122,10 @@ def directed(kind: str, n: int, seconds: float) -> Record:
     return {**record, "ends": result.F.min(axis=0).tolist(), "lkh": lkh}
 
 
+def published(name: str, seed: int) -> Record:
+    return scored(name, PAD.paper(), ("time", data.catalogue()[name]["paper"]["seconds"]), seed)
+
+
 def momad(name: str) -> Record:
     return scored(name, MOMAD(), ("n_gen", 501), 1)
 
@@ -151,8 +157,13 @@ def ablation_jobs(name: str, variant: str) -> list[Job]:
     return [Job(ablated, (name, ABLATED[name], variant, seed)) for seed in SEEDS]
 
 
+def late_ablation_jobs(variant: str) -> list[Job]:
+    return [Job(ablated, ("rdAB100", 5, variant, seed)) for seed in SEEDS]
+
+
 def suites() -> dict[str, list[Job]]:
     return {
+        "paper": [Job(published, (name, seed)) for name in HUNDREDS for seed in range(1, 6)],
         "targets": [job for name in data.catalogue() for job in target_jobs(name)],
         "exact": [Job(limited, ("kroAB100", 11, seed)) for seed in (1, 2, 3, 4, 5)],
         "anytime": [
@@ -164,7 +175,8 @@ def suites() -> dict[str, list[Job]]:
         ],
         "threads": [Job(threads, (name, n)) for name in THREADED for n in (1, 2)],
         "ablation": [job for name in ABLATED for v in VARIANTS for job in ablation_jobs(name, v)],
-        "large": [Job(large, (10_000, 550))],
+        "late-ablation": [job for variant in LATE for job in late_ablation_jobs(variant)],
+        "large": [Job(large, (10_000, 420))],
         "directed": [
             Job(directed, (kind, n, n / 20)) for kind in ("roads", "random") for n in (100, 300)
         ],

@@ -10,9 +10,12 @@ from benchmarks import data
 from benchmarks.store import Job
 from benchmarks.tsp_suites import (
     ABLATED,
+    HUNDREDS,
+    LATE,
     THREADED,
     VARIANTS,
     ablation_jobs,
+    late_ablation_jobs,
     suites,
     target_jobs,
     threads,
@@ -52,6 +55,16 @@ def targets() -> Rows:
             f"{median(jobs, 'points'):,.0f}",
             f"{paper['points']:,}",
         )
+
+
+def paper() -> Rows:
+    yield "instance", "seconds", "points", "the paper's", "gap (ppm)"
+    for name in HUNDREDS:
+        runs = [job.result() for job in suites()["paper"] if job.arguments[0] == name]
+        points, gaps = (np.array([run[key] for run in runs]) for key in ("points", "gap"))
+        row = data.catalogue()[name]["paper"]
+        means = (f"{sample.mean():,.0f} ± {sample.std(ddof=1):.0f}" for sample in (points, gaps))
+        yield name, row["seconds"], next(means), f"{row['pad']['points']:,}", next(means)
 
 
 def exact() -> Rows:
@@ -122,6 +135,12 @@ def ablation() -> Rows:
         yield variant.replace("_", " "), *(f"{gap:.1f}" for gap in gaps)
 
 
+def late_ablation() -> Rows:
+    yield "switched off", *LATE
+    gaps = ([job.result()["gap"] for job in late_ablation_jobs(variant)] for variant in LATE)
+    yield "gaps of 3 seeds", *(", ".join(f"{gap:.1f}" for gap in sorted(g)) for g in gaps)
+
+
 def directed() -> Rows:
     yield "costs", "cities", "seconds", "PAD's ends", "LKH's", "difference"
     for job in suites()["directed"]:
@@ -167,13 +186,14 @@ def plot_gaps(path: Path) -> None:
 TABLES = {
     table.__name__: table
     for table in (
-        targets,
+        paper, targets,
         exact,
         anytime,
         two_threads,
         resources,
         large,
         ablation,
+        late_ablation,
         directed,
         rivals,
     )

@@ -47,6 +47,7 @@ def test_data_frames_are_aligned_by_name():
     problem = MultiObjectiveTSP({"km": first, "toll": second}, open_route=True, start=" bodø")
     assert (problem.names, problem.objective_names) == (NAMES, ["km", "toll"])
     assert np.array_equal(problem.matrix(1), B)
+    assert MultiObjectiveTSP([first.reset_index(), second.reset_index()]).names == NAMES
     with pytest.raises(ValueError, match="'Alta': in matrix 0 but not in matrix 1"):
         MultiObjectiveTSP([first, first.rename(index={"Alta": "X"}, columns={"Alta": "X"})])
 

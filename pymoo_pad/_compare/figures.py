@@ -78,25 +78,27 @@ def plot_gaps(scores: Scores) -> Axes:
     return ax
 
 
-def _numbered_runs(scores: Scores, name: str) -> Array:
-    """The final fronts in moocore's form: the last column numbers the runs."""
-    fronts = [run.fronts[-1] for run in scores.outcomes[name].values() if len(run.fronts[-1])]
-    numbered = [
-        np.pad(f, ((0, 0), (0, 1)), constant_values=i + 1)
-        for i, f in enumerate(fronts[:_MOST_RUNS])
+def _attainment_lead(scores: Scores, first: str, rival: str) -> Array:
+    """Rows of x, y and the first's lead in percent of the runs."""
+    fronts = [
+        [run.fronts[-1] for run in scores.outcomes[name].values() if len(run.fronts[-1])]
+        for name in (first, rival)
     ]
-    return np.concatenate([np.zeros((0, 3)), *numbered])
+    count = min(*map(len, fronts), _MOST_RUNS)  # moocore needs as many runs on either side
+    if count == 0:
+        return np.zeros((0, 3))
+    numbered = (
+        np.vstack([np.pad(side[i], ((0, 0), (0, 1)), constant_values=i + 1) for i in range(count)])
+        for side in fronts
+    )
+    return np.asarray(moocore.eafdiff(*numbered, intervals=count) * (1, 1, 100 / count))
 
 
 def plot_attainment(scores: Scores, rivals: list[str]) -> Axes:
     """Where the first algorithm's runs attain a point more often than a rival's, and less often."""
     first, panels = next(iter(scores.outcomes)), _panels(len(rivals))
     for ax, rival in zip(panels, rivals, strict=True):
-        runs = _numbered_runs(scores, first), _numbered_runs(scores, rival)
-        corners = np.zeros((0, 3))
-        if len(runs[0]) and len(runs[1]):
-            intervals = int(runs[0][-1, 2] + runs[1][-1, 2]) // 2  # the most that moocore allows
-            corners = moocore.eafdiff(*runs, intervals=intervals) * (1, 1, 100 / intervals)
+        corners = _attainment_lead(scores, first, rival)
         x, y, lead = corners[np.argsort(np.abs(corners[:, 2]))].T
         drawn = ax.scatter(x, y, 8, lead, lw=0, cmap="coolwarm_r", vmin=-100, vmax=100)
         ax.locator_params(nbins=5)

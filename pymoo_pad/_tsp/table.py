@@ -132,6 +132,16 @@ def _is_frame(data: Any) -> bool:
     return all(hasattr(data, attribute) for attribute in ("columns", "index", "to_numpy"))
 
 
+def _with_names_as_index(data: Any) -> Any:
+    """A data frame that was read without `index_col` has its names in the first column."""
+    if _is_frame(data) and data.size and isinstance(data.iloc[0, 0], str) and data.iloc[0, 0]:
+        try:
+            float(data.iloc[0, 0])
+        except ValueError:
+            return data.set_index(data.columns[0])
+    return data
+
+
 def _labels(axis: Any) -> list[str] | None:
     """A data frame's row or column names, unless they are just the default numbers."""
     return None if list(axis) == list(range(len(axis))) else [tidy_name(name) for name in axis]
@@ -158,6 +168,7 @@ def table_from_matrix(data: Any, source: str) -> CostTable:
     """From an array, nested lists or a data frame. Only in a data frame is NaN an empty cell."""
     if isinstance(data, CostTable):
         return data
+    data = _with_names_as_index(data)
     values = _numbers(data, source)
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise ValueError(f"{source} must be a square matrix, got shape {values.shape}")
@@ -181,6 +192,7 @@ def table_from_points(data: Any, metric: str, source: str) -> CostTable:
     """From one row of coordinates a city."""
     if metric not in METRICS:
         raise ValueError(f"metric must be one of {', '.join(METRICS)}, got {metric!r}")
+    data = _with_names_as_index(data)
     points = _numbers(data, source).astype(float)
     if points.ndim != 2 or points.shape[1] == 0:
         raise ValueError(f"{source} must have one row a city, got shape {points.shape}")
