@@ -22,8 +22,8 @@ from pymoo_pad._compare.trace import Trace
 SEEDS = (1, 2, 3)
 HUNDREDS = ("ClusterAB100", "euclidAB100", "kroAB100", "mixedAB100", "rdAB100")
 
-#: Generations and sub-problems of the runs on one and two threads.
-THREADED = {"kroAB300": (3, None), "kroAB1000": (2, 34)}
+#: Generations of the runs on one and two threads.
+THREADED = {"kroAB300": 3}
 
 #: The instances of the ablation and their seconds, and what each variant switches off.
 ABLATED = {"kroAB100": 1.1, "rdAB100": 1.1, "ClusterAB300": 6, "rdAB300": 4}
@@ -83,9 +83,7 @@ def unlimited(name: str, seed: int) -> Record:
 
 
 def threads(name: str, n_jobs: int) -> Record:
-    generations, n_subproblems = THREADED[name]
-    algorithm = _ClockedPAD(n_jobs=n_jobs, n_subproblems=n_subproblems)
-    return _clocked(name, algorithm, ("n_gen", generations), 1)
+    return _clocked(name, _ClockedPAD(n_jobs=n_jobs), ("n_gen", THREADED[name]), 1)
 
 
 def ablated(name: str, seconds: float, variant: str, seed: int) -> Record:

@@ -186,7 +186,8 @@ def plot_gaps(path: Path) -> None:
 TABLES = {
     table.__name__: table
     for table in (
-        paper, targets,
+        paper,
+        targets,
         exact,
         anytime,
         two_threads,
