@@ -76,7 +76,7 @@ class TunedEngine(TourEngine):
         return weighted.chained_lk(matrix, nearest, start, task)
 
     def _bridge_gap(self, matrix: Array, nearest: Nearest, start: Array, task: Task) -> Array:
-        """Descend from the incumbent, and from the tour across the gap. Returns the last tour."""
+        """Descend from both sides of a gap. Returns where the descent from `start` ended."""
 
         def walk_from(origin: Array) -> Array:
             for tour in weighted.bridge(matrix, nearest, origin, task):
@@ -85,13 +85,13 @@ class TunedEngine(TourEngine):
 
         reached, archive = walk_from(start), task._archive
         if len(costs := self.graph.measure(np.vstack([start, reached])).costs) == 2:
-            slots, ranges = archive.slots(), objective_ranges(archive.costs[archive.slots()])
+            slots = archive.slots()
+            ranges = objective_ranges(archive.costs[slots])
             offsets = (archive.costs[slots] - costs[1]) / ranges
             is_ahead = (offsets * (costs[1] - costs[0]) / ranges).sum(axis=1) > 0
             if is_ahead.any() and not task.expired():
-                walk_from(
-                    archive.rows[slots[is_ahead][(offsets[is_ahead] ** 2).sum(axis=1).argmin()]]
-                )
+                across = slots[is_ahead][(offsets[is_ahead] ** 2).sum(axis=1).argmin()]
+                walk_from(archive.rows[across])
         return reached[0]
 
     def _open_pool(self, k: int, weights: Array) -> None:
