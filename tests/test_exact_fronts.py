@@ -157,23 +157,21 @@ def test_float_costs_and_coincident_cities(make):
         assert (np.array(exact) * (1 + 1e-12) >= result.F).all(axis=1).any()
 
 
+def widest_step(F):
+    return np.abs(np.diff(F, axis=0) / np.ptp(F, axis=0)).max()
+
+
 @pytest.mark.filterwarnings("ignore:the front outgrew")
-def test_descents_bridge_the_gaps_of_a_huge_instance(monkeypatch):
+@pytest.mark.parametrize("options", [{}, {"open_route": True}])
+def test_descents_bridge_the_gaps_between_few_weights(monkeypatch, options):
     monkeypatch.setattr("pymoo_pad._tsp.tuned._HUGE", 100)
-    problem = MultiObjectiveTSP.generate(600, seed=1)
-    # This limit leaves the first phase time for only half of the weights.
-    algorithm = PAD(n_subproblems=33, depth=1, max_solutions=1500).setup(
-        problem, termination=("time", 1), seed=1
-    )
-    monkeypatch.setattr("time.time", lambda: 0.0)
+    points = np.random.default_rng(1).integers(3000, size=(2, 600, 2))
+    problem = MultiObjectiveTSP.from_coordinates(*points, **options)
+    algorithm = PAD(n_subproblems=5, depth=1, max_solutions=1500).setup(problem, seed=1)
     algorithm.next()
-
-    def widest_step():
-        return np.abs(np.diff(F := algorithm.front(), axis=0) / np.ptp(F, axis=0)).max()
-
-    assert widest_step() > 0.1
+    assert widest_step(algorithm.front()) > 0.3
     algorithm.next()
-    assert widest_step() < 0.03
+    assert widest_step(algorithm.front()) < 0.04
     assert np.array_equal(problem.evaluate(algorithm.result().X), algorithm.front())
 
 

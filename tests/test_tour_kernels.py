@@ -15,7 +15,7 @@ from pymoo_pad._search.task import Task
 from pymoo_pad._tsp.cycles import Cycles, split
 from pymoo_pad._tsp.edge_assembly import Population, evolve
 from pymoo_pad._tsp.exchange import Exchange, stage, wire, write
-from pymoo_pad._tsp.iterated import Kicks, kick, settle, start_from
+from pymoo_pad._tsp.iterated import Kicks, construct, fresh_optima, kick, settle, start_from
 from pymoo_pad._tsp.lin_kernighan import Descent
 from pymoo_pad._tsp.potentials import reduce_costs
 from pymoo_pad._tsp.tour import Tour, load
@@ -87,15 +87,33 @@ def test_kicks_keep_the_best_tour_seen(seed, n, depth, walk):
 def test_edge_assembly_never_lengthens_a_tour_and_keeps_its_counts(seed, n):
     matrix, rng = weighted(n, seed), np.random.default_rng(seed)
     orders = np.array([rng.permutation(n) for _ in range(8)], np.int16)
-    counts = Population.of(orders).counts
-    assert {frozenset(edge) for edge in np.argwhere(counts).tolist()} == set().union(
-        *map(edges_of, orders.tolist())
-    )
+    population = Population.of(orders)
     lengths = np.array([length(matrix, tour) for tour in orders])
-    for replaced in evolve(orders, matrix, nearest_columns(matrix, 3), new_state(seed), never):
+    longest, n_replaced = lengths.max(), 0
+    for replaced in evolve(population, matrix, nearest_columns(matrix, 3), new_state(seed), never):
         before, lengths = lengths, np.array([length(matrix, tour) for tour in orders])
         assert (lengths <= before).all()
         assert (replaced > 0) == (lengths < before).any()
+        n_replaced += replaced
+    assert {frozenset(edge) for edge in np.argwhere(population.counts).tolist()} == set().union(
+        *map(edges_of, orders.tolist())
+    )
+    retired = population.with_retired()[len(orders) :]
+    assert len(retired) == min(n_replaced, 3 * len(orders))
+    for tour in retired:
+        assert sorted(tour) == list(range(n))
+        assert lengths.min() < length(matrix, tour) <= longest
+
+
+@given(seeds, sizes)
+def test_fresh_optima_are_those_of_one_descent_after_another(seed, n):
+    matrix = weighted(n, seed)
+    one, other = (Descent.on(matrix, nearest_columns(matrix, 3), 3) for _ in range(2))
+    state, expected = new_state(seed), []
+    for _ in range(5):
+        construct(one, 0.2, state)
+        expected.append(settle(one, state, never).tolist())
+    assert fresh_optima(other, 5, 0.2, new_state(seed), never).tolist() == expected
 
 
 def is_one_cycle(edges, n):

@@ -8,6 +8,7 @@ from pymoo_pad._checks import fraction
 from pymoo_pad._search.adaptive import pull_arms, reset_worst
 from pymoo_pad._search.decomposition import decompose
 from pymoo_pad._search.domain import Domain
+from pymoo_pad._search.gaps import bridge_gaps
 from pymoo_pad._search.pls import pareto_local_search
 from pymoo_pad._search.search import Search
 
@@ -66,4 +67,5 @@ class PAD(FrontAlgorithm):
     def _iterate(self, search: Search) -> None:
         pull_arms(search)  # step 3
         reset_worst(search)  # step 4
+        bridge_gaps(search)  # ours
         pareto_local_search(search)  # step 5; step 6 is pymoo's termination

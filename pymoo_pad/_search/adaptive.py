@@ -42,8 +42,7 @@ def pull_arms(search: Search) -> None:
             search.bandit.reward(arm, improve(search, [arm])[0])
         return
     backlog = len(search.archive.unexplored()) * search.seconds_per_visit
-    is_pressing = search.generation == 1 or search.budget.remaining() < 3 * backlog
-    if is_pressing and not search.engine.has_wide_gaps:
+    if search.generation == 1 or search.budget.remaining() < 3 * backlog:
         return  # the time is better spent on the unexplored solutions
     arms = search.bandit.select(search.rng, search.sweep(_wave(search)), greedy=greedy)
     for arm, entered in zip(arms, improve(search, arms), strict=True):

@@ -1,26 +1,25 @@
 """The first phase: solving weighted sums (the paper's step 1)."""
 
+import math
+import time
 from itertools import pairwise
 
 import numpy as np
 
 from pymoo_pad._jit import Array
 from pymoo_pad._search.archive import Batch
-from pymoo_pad._search.search import Search
+from pymoo_pad._search.search import Call, Search
 from pymoo_pad._search.weights import nearest_powers_of_ten, objective_ranges, power_for
 
-_WAVE = 16  # solves that run side by side
-_SHARE = 0.3  # of a time limit, for the default first phase
+_WAVE = 32  # solves that run side by side
+_SHARE = 0.35  # of a time limit, for the default first phase
 
 
-def _solve(
-    search: Search, weights: Array, seconds: float, *, even_if_late: bool = False
-) -> list[list[Batch]]:
-    calls = [
+def _solves(search: Search, weights: Array, seconds: float) -> list[Call]:
+    return [
         (search.engine.solve, (weight,), search.task(screen=False, seconds=seconds))
         for weight in weights
     ]
-    return search.run(calls, even_if_late=even_if_late)
 
 
 def set_scales(search: Search, costs: Array) -> None:
@@ -35,36 +34,55 @@ def set_scales(search: Search, costs: Array) -> None:
 
 def find_ends(search: Search, seconds: float) -> None:
     """Solve each objective alone, which gives the scales and a front from end to end."""
-    found = _solve(search, np.eye(search.n_obj), seconds, even_if_late=True)
+    found = search.run(_solves(search, np.eye(search.n_obj), seconds), even_if_late=True)
     search.absorb(found, challenge=False)
     if len(search.archive):
         costs = [batch.costs for batches in found for batch in batches]
         set_scales(search, np.concatenate([search.archive.costs[search.archive.slots()], *costs]))
 
 
+def _solve_next(search: Search, count: int, seconds: float) -> None:
+    """Solve the next `count` sub-problems side by side."""
+    chosen = search.sweep(count)
+    calls = _solves(search, search.subproblems.weights[chosen], seconds)
+    if len(search.archive):  # until something is feasible, the weights are not final
+        for k, (_, _, task) in zip(chosen, calls, strict=True):
+            task._homes = np.array([k])
+    found = search.run(calls)
+    for k, batches in zip(chosen, found, strict=True):
+        for batch in batches:
+            search.subproblems.assign(k, batch)
+    search.absorb(found, challenge=not search.recipe.published)
+
+
+def _solve_within(search: Search, share: float) -> None:
+    """Share the first `share` seconds out. If they are few, solve few sub-problems well."""
+    budget, total = search.budget, len(search.subproblems)
+    least = min(search.engine.seconds_per_solve(), share / (8 * search.n_obj + 1))
+    find_ends(search, max(share / total, least))
+    pace = 1.0  # an engine's seconds in a real one: it knows neither machine nor threads
+    while (waiting := total - search.n_swept) > 0:
+        left = pace * (budget.remaining() - (budget.seconds - share))
+        if left <= 0 or budget.spent():
+            return
+        seconds, started = max(left / waiting, least), time.perf_counter()
+        count = min(_WAVE, waiting, math.ceil(left / seconds))
+        _solve_next(search, count, seconds)
+        pace = min(count * seconds / max(time.perf_counter() - started, 1e-9), 4 * pace)
+
+
 def decompose(search: Search) -> None:
     """Give every sub-problem an incumbent, and the archive its first solutions.
 
-    The published method solves them all. The default solves a well-spread few, with a share
-    of the time limit, and leaves the rest to the second phase.
+    Under a time limit the default takes a share of it, and may leave some to the second phase.
     """
-    count = len(search.subproblems)
-    share = _SHARE * search.budget.seconds
-    if not search.recipe.published and (least := search.engine.seconds_per_solve()):
-        count = int(min(count, max(share / least, 8 * search.n_obj + 1)))
-    seconds = share / count
-    find_ends(search, seconds)
-    search.sweep(search.n_obj)
-    for start in range(search.n_obj, count, _WAVE):
-        late = search.budget.remaining() < search.budget.seconds - share
-        if late and not search.recipe.published:
-            break
-        chosen = search.sweep(min(_WAVE, count - start))
-        found = _solve(search, search.subproblems.weights[chosen], seconds)
-        for k, batches in zip(chosen, found, strict=True):
-            for batch in batches:
-                search.subproblems.assign(k, batch)
-        search.absorb(found, challenge=not search.recipe.published)
+    search.sweep(search.n_obj)  # the ends
+    if search.recipe.published or search.budget.seconds == math.inf:
+        find_ends(search, math.inf)
+        while (waiting := len(search.subproblems) - search.n_swept) > 0:
+            _solve_next(search, min(_WAVE, waiting), math.inf)
+    else:
+        _solve_within(search, _SHARE * search.budget.seconds)
     if search.engine.exact and search.n_obj == 2 and not search.recipe.published:
         bisect(search)
 
@@ -96,4 +114,4 @@ def bisect(search: Search) -> None:
         # There are about as many supported points as variables, twice over, and two solves each.
         seconds = search.budget.seconds / (8 * search.n_var)
         for start in range(0, len(normals), _WAVE):
-            search.absorb(_solve(search, normals[start : start + _WAVE], seconds))
+            search.absorb(search.run(_solves(search, normals[start : start + _WAVE], seconds)))

@@ -38,8 +38,8 @@ class Engine(Domain, ABC):
     threadsafe = True
     #: Whether the search, rather than pymoo's evaluator, counts the evaluations.
     counts_offers = True
-    #: Whether the front has gaps that only `improve` can fill in reasonable time.
-    has_wide_gaps = False
+    #: The share of the front's range beyond which a gap is worth a `bridge`.
+    wide_gap = np.inf
     #: The default noise on element costs.
     perturbation = 0.05
     #: What the stored costs are of the objective values.
@@ -52,6 +52,9 @@ class Engine(Domain, ABC):
     def seconds_per_solve(self) -> float:
         """About the least time in which `solve` does well, or 0 if that is unknown."""
         return 0.0
+
+    def bridge(self, x: Array, weights: Array, goal: Array, task: Task) -> None:
+        """Descend from `x`, offering the solutions on the way, until they pass the costs `goal`."""
 
     def decode(self, rows: Array) -> Array:
         """Rows as the problem's X."""

@@ -8,7 +8,7 @@ from pymoo_pad._jit import Array
 from pymoo_pad._search.search import Call, Search
 from pymoo_pad._search.task import Task
 
-_TASKS = 8  # a round's number of tasks; fixed, so that the threads change nothing
+_TASKS = 32  # a round's number of tasks; fixed, so that the threads change nothing
 _LEAST_TASK = 32
 _PUBLISHED_STEP = 128
 _DEPTH, _PUBLISHED_DEPTH = 20, 10
@@ -88,7 +88,7 @@ def pareto_local_search(search: Search) -> None:
         archive.visits[archive.unexplored()] = 1
         return
     revisits = _REVISITS if search.recipe.revisits else 0
-    for _ in range(search.recipe.depth or (2 if search.engine.has_wide_gaps else _DEPTH)):
+    for _ in range(search.recipe.depth or _DEPTH):
         slots = archive.unexplored()
         if revisits and len(slots) < len(archive) / 100:
             # Moves and mates are drawn at random, so a second look still finds something.

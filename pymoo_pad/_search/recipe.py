@@ -22,6 +22,8 @@ class Recipe:
     bandit: bool = True
     reset: bool = True
     edge_assembly: bool = True
+    runners_up: bool = True
+    bridges: bool = True
     potentials: bool = True
     recombination: bool = True
     deep_moves: bool = True

@@ -30,8 +30,8 @@ class Task:
         self._perturbation, self._noise_seed = 0.0, 0
         self._seconds = math.inf  # how long the task should take, where a domain can choose
         self._generation = 0
-        self._homes: Array = np.zeros(0, np.int64)  # exploring: each row's sub-problem ...
-        self._costs: Array = np.zeros((0, 0))  # ... and its costs
+        self._homes: Array = np.zeros(0, np.int64)  # the sub-problem to solve, or of each row
+        self._costs: Array = np.zeros((0, 0))  # exploring: each row's costs ...
         self._excess: Array = np.zeros(0)  # ... and how far its weighted cost is above the best
         self._check_rows: Callable[[Array], Array] = np.asarray
         self._revisit = False  # whether most of them were explored before

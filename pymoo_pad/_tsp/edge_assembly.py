@@ -14,10 +14,11 @@ from pymoo_pad._search.element_costs import Nearest
 from pymoo_pad._search.rng import draw_to
 from pymoo_pad._tsp.cycles import Cycles, split
 from pymoo_pad._tsp.offspring import Child, assemble, replay, set_parent, trace
-from pymoo_pad._tsp.tour import Tour, load, weight
+from pymoo_pad._tsp.tour import Tour, copy, load, weight
 
 _CHILDREN = 30  # tried for each pair of parents
 _IDLE = 3  # generations that replace next to nothing, after which it stops
+_RETIRED = 3  # replaced tours that are kept, for each of the population
 MAX_POPULATION = 250  # edge counts are bytes
 _NODES_PER_CALL = 30_000  # bounds the time between two looks at the clock
 
@@ -35,6 +36,8 @@ class Population(NamedTuple):
     counts: Array  # [a, b] with a < b: how many tours have the edge
     entropy: Array  # an edge's share of the population's entropy, by its count
     turns: Array  # a permutation of the tours: each mates with the next
+    retired: Array  # a ring of the tours that were last replaced ...
+    n_retired: Array  # ... and how many have passed through it
 
     @classmethod
     def of(cls, orders: Array) -> "Population":
@@ -43,7 +46,12 @@ class Population(NamedTuple):
         _count_edges(orders, counts)
         shares = np.arange(size + 4) / size
         entropy = -shares * np.log(np.maximum(shares, 1e-300))
-        return cls(orders, counts, entropy, np.arange(size))
+        retired = np.empty((_RETIRED * size, n), np.int16)
+        return cls(orders, counts, entropy, np.arange(size), retired, np.zeros(1, np.int64))
+
+    def with_retired(self) -> Array:
+        """The tours, then the last that they replaced."""
+        return np.concatenate([self.orders, self.retired[: self.n_retired[0]]])
 
 
 class Workspace(NamedTuple):
@@ -109,6 +117,8 @@ def _cross(
             for i in range(3 * n_edits):
                 best_edits[i // 3, i % 3] = child.edits[i // 3, i % 3]
     if n_best:
+        copy(order, population.retired[population.n_retired[0] % len(population.retired)])
+        population.n_retired[0] += 1
         _recount(population, best_edits, n_best, 1)
         replay(child.neighbours, best_edits, int64(0), n_best, boolean(False))
         trace(child.neighbours, 0, order)
@@ -136,10 +146,10 @@ def breed(
 
 
 def evolve(
-    orders: Array, matrix: Array, nearest: Nearest, rng: Array, expired: Callable[[], bool]
+    population: Population, matrix: Array, nearest: Nearest, rng: Array, expired: Callable[[], bool]
 ) -> Iterator[int]:
-    """Evolve the rows of `orders` in place until they stop improving. Yields children made."""
-    population, work = Population.of(orders), Workspace.empty(len(matrix))
+    """Evolve the tours in place until they stop improving. Yields children made."""
+    orders, work = population.orders, Workspace.empty(len(matrix))
     generations = min(max(1, _NODES_PER_CALL // orders.size), 10)
     idle = 0
     while idle < _IDLE and not expired():

@@ -5,7 +5,6 @@ from pymoo_pad._search.archive import Batch
 from pymoo_pad._search.domain import Engine
 from pymoo_pad._search.encodings import check_permutations
 from pymoo_pad._search.recipe import Recipe
-from pymoo_pad._search.task import Task
 from pymoo_pad._tsp.graph import Graph
 
 
@@ -21,8 +20,3 @@ class TourEngine(Engine):
 
     def decode(self, rows: Array) -> Array:
         return self.graph.routes(rows)
-
-    def _offer(self, tours: Array, task: Task) -> None:
-        feasible = self.graph.measure(tours)
-        task._n_built += len(tours) - len(feasible.rows)
-        task.offer(*feasible)

@@ -19,6 +19,7 @@ class Kicks(NamedTuple):
     number: int
     walk: int  # steps on the candidate lists between a kick's cuts; 0 for anywhere
     starts: int = 2**40  # nodes that a descent may start from
+    detour: float = 0.0  # if positive, each kick is a new start from `construct`
 
 
 @inlined
@@ -123,12 +124,14 @@ def _iterate(descent: Descent, kicks: Kicks, saved: Tour, rng: Array, optima: Ar
     tour, count = descent.tour, 0
     for _ in range(max(kicks.number, 1)):
         gain = 0.0
-        if kicks.number:
+        if kicks.detour:
+            construct(descent, kicks.detour, rng)
+        elif kicks.number:
             copy(tour.order, saved.order)
             copy(tour.place, saved.place)
             gain = _double_bridge(descent, kicks.walk, rng)
         gain += descend(descent, kicks.starts)
-        if kicks.number and gain != 0:
+        if kicks.detour or (kicks.number and gain != 0):
             copy(tour.order, optima[count])
             count += 1
         if gain < 0:
@@ -152,6 +155,18 @@ def settle(descent: Descent, rng: Array, expired: Callable[[], bool]) -> Array:
         if expired():
             break
     return descent.tour.order
+
+
+def fresh_optima(
+    descent: Descent, count: int, detour: float, rng: Array, expired: Callable[[], bool]
+) -> Array:
+    """Local optima from `count` new tours, one a row; fewer if time is up."""
+    optima = np.empty((count, len(descent.queue)), np.int16)
+    per_call, done = 1 + _STARTS_PER_CALL // len(descent.queue), 0
+    while done == 0 or (done < count and not expired()):
+        restarts = Kicks(min(per_call, count - done), 0, detour=detour)
+        done += _iterate(descent, restarts, descent.tour, rng, optima[done:])
+    return optima[:done]
 
 
 def kick(

@@ -56,6 +56,11 @@ class PublishedEngine(TourEngine):
             self._lists = lists
         return self._lists
 
+    def _offer(self, tours: Array, task: Task) -> None:
+        feasible = self.graph.measure(tours)
+        task._n_built += len(tours) - len(feasible.rows)
+        task.offer(*feasible)
+
     def _iterate(self, descent: Descent, kicks: Kicks, task: Task) -> None:
         """Offer every local optimum on the way, or in the methods before PAD only the best."""
         best = settle(descent, task._state, task.expired)[None]
@@ -73,7 +78,7 @@ class PublishedEngine(TourEngine):
         matrix = self.graph.weigh(weights)
         descent = Descent.on(matrix, nearest_columns(matrix, _NEAR), _LK_DEPTH)
         construct(descent, 0.0, task._state)
-        self._iterate(descent, Kicks(len(matrix), 10), task)
+        self._iterate(descent, Kicks(len(matrix), walk=100), task)
 
     def _perturbed(self, weights: Array, task: Task) -> tuple[Array, Nearest]:
         """A sub-problem's matrix and nearest neighbours, kept between calls if they are small."""

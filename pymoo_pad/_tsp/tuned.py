@@ -8,7 +8,6 @@ from pymoo_pad._search.element_costs import Nearest, cost_step, nearest_columns,
 from pymoo_pad._search.recipe import Recipe
 from pymoo_pad._search.sieve import Sieve
 from pymoo_pad._search.task import Task
-from pymoo_pad._search.weights import objective_ranges
 from pymoo_pad._tsp import weighted
 from pymoo_pad._tsp.engine import TourEngine
 from pymoo_pad._tsp.graph import Graph
@@ -18,7 +17,13 @@ from pymoo_pad._tsp.potentials import reduce_costs
 
 _POOL_NEAR = 9  # candidates a node for Pareto moves
 _DONORS, _DONOR_MATES = 8, 64  # of a pull's tours, and the archived ones that each gives parts to
-_HUGE = 3000  # nodes; beyond, edge assembly is too slow, and so is crossing gaps move by move
+_RUNNERS_UP = 24  # tours that a weighted problem yields
+_HUGE = 3000  # nodes; beyond, edge assembly is too slow
+
+
+def _distinct_best(found: Batch, weights: Array, count: int) -> Batch:
+    best = np.unique((found.costs * weights).sum(axis=1), return_index=True)[1][:count]
+    return Batch(found.rows[best], found.costs[best])
 
 
 class TunedEngine(TourEngine):
@@ -27,7 +32,7 @@ class TunedEngine(TourEngine):
         n, n_obj = len(graph), len(scales)
         # The same noise pushes a larger tour further from the front.
         self.perturbation = min(0.5, 4 / graph.n_cities)
-        self.has_wide_gaps = n > _HUGE
+        self.wide_gap = max(10 / graph.n_cities, 0.004)
         n_subproblems = recipe.subproblem_count(graph.n_cities, n_obj)
         self._pools = Pool.for_all(
             n_subproblems, n, n_obj, _POOL_NEAR, min(max(6 * n, 2000), 30_000)
@@ -35,67 +40,65 @@ class TunedEngine(TourEngine):
         self._has_pool = np.zeros(n_subproblems, bool)
 
     def seconds_per_solve(self) -> float:
-        return 15 * weighted.seconds_per_member(len(self.graph))
+        return 20 * weighted.seconds_per_member(len(self.graph))
 
     def solve(self, weights: Array, task: Task) -> None:
         # The ends weigh most in every indicator, and Euclidean ones need the longest edges.
         care = 2 if np.count_nonzero(weights) == 1 else 1
-        self._offer(self._optimise(self.graph.weigh(weights), None, care, task), task)
+        matrix = self.graph.weigh(weights)
+        if len(task._homes) and not task.expired():  # its pool needs the same potentials
+            listed = self._open_pool(task._homes[0], weights, matrix)
+            nearest = Nearest(*(array[:, : weighted.NEAR].copy() for array in listed))
+        else:
+            nearest = self._candidates(matrix, care, task)
+        found = self._optimise(matrix, nearest, None, care, task)
+        task.offer(*_distinct_best(found, weights, _RUNNERS_UP if self.recipe.runners_up else 1))
 
     def improve(self, x: Array, weights: Array, task: Task) -> None:
         matrix = self.graph.weigh(weights, task._perturbation, task._noise_seed)
-        self._offer(tours := self._optimise(matrix, x, 1, task), task)
+        found = self._optimise(matrix, self._candidates(matrix, 1, task), x, 1, task)
+        task.offer(*(found if self.recipe.runners_up else _distinct_best(found, weights, 1)))
         if self.recipe.recombination:
             # Even a dominated tour has parts that improve its neighbours in the archive.
-            found = self.graph.measure(tours)
-            best = np.unique((found.costs * weights).sum(axis=1), return_index=True)[1][:_DONORS]
-            donors = Starts(
-                found.rows[best], found.costs[best], np.zeros_like(best), np.zeros(len(best))
-            )
+            tours, costs = _distinct_best(found, weights, _DONORS)
+            donors = Starts(tours, costs, np.zeros(len(tours), np.int64), np.zeros(len(tours)))
             reach = self._reach(task)._replace(edges=0, mates=_DONOR_MATES, as_donor=True)
             self._explore(donors, reach, task)
+
+    def bridge(self, x: Array, weights: Array, goal: Array, task: Task) -> None:
+        matrix = self.graph.weigh(weights)
+        falling = (self.graph.measure(x[None]).costs[0] - goal).argmax()
+        for tours in weighted.descent_path(matrix, self._candidates(matrix, 1, task), x, task):
+            task.offer(*(found := self.graph.measure(tours)))
+            if (found.costs[:, falling] <= goal[falling]).any():
+                return
 
     def explore(self, X: Array, weights: Array, task: Task) -> None:
         for k, first in zip(*np.unique(task._homes, return_index=True), strict=True):
             if not self._has_pool[k]:
                 if task.expired():
                     return
-                self._open_pool(k, weights[first])
+                self._open_pool(k, weights[first], self.graph.weigh(weights[first]))
         starts = Starts(X, task._costs, task._homes, self._allowances(weights, task))
         self._explore(starts, self._reach(task), task)
 
-    def _optimise(self, matrix: Array, start: Array | None, care: int, task: Task) -> Array:
+    def _candidates(self, matrix: Array, care: int, task: Task) -> Nearest:
+        """Reduce the matrix in place, and list each node's cheapest edges."""
         if self.recipe.potentials and not task.expired():
             reduce_costs(matrix)
-        nearest = nearest_columns(matrix, care * weighted.NEAR)
+        return nearest_columns(matrix, care * weighted.NEAR)
+
+    def _optimise(
+        self, matrix: Array, nearest: Nearest, start: Array | None, care: int, task: Task
+    ) -> Batch:
         size = weighted.population_size(len(matrix), task, care)
-        if size and self.recipe.edge_assembly and not self.has_wide_gaps:
-            return weighted.edge_assembly(matrix, nearest, size, task)
-        if self.has_wide_gaps and start is not None:
-            start = self._bridge_gap(matrix, nearest, start, task)
-        return weighted.chained_lk(matrix, nearest, start, task)
+        if size and self.recipe.edge_assembly and len(matrix) <= _HUGE:
+            return self.graph.measure(weighted.edge_assembly(matrix, nearest, size, task))
+        return self.graph.measure(weighted.chained_lk(matrix, nearest, start, task))
 
-    def _bridge_gap(self, matrix: Array, nearest: Nearest, start: Array, task: Task) -> Array:
-        """Descend from both sides of a gap. Returns where the descent from `start` ended."""
-
-        def walk_from(origin: Array) -> Array:
-            for tour in weighted.bridge(matrix, nearest, origin, task):
-                self._offer(tour, task)
-            return tour
-
-        reached, archive = walk_from(start), task._archive
-        if len(costs := self.graph.measure(np.vstack([start, reached])).costs) == 2:
-            slots = archive.slots()
-            ranges = objective_ranges(archive.costs[slots])
-            offsets = (archive.costs[slots] - costs[1]) / ranges
-            is_ahead = (offsets * (costs[1] - costs[0]) / ranges).sum(axis=1) > 0
-            if is_ahead.any() and not task.expired():
-                across = slots[is_ahead][(offsets[is_ahead] ** 2).sum(axis=1).argmin()]
-                walk_from(archive.rows[across])
-        return reached[0]
-
-    def _open_pool(self, k: int, weights: Array) -> None:
-        pools, extent, matrix = self._pools, self.graph.extent, self.graph.weigh(weights)
+    def _open_pool(self, k: int, weights: Array, matrix: Array) -> Nearest:
+        """Reduce the matrix in place, and keep what Pareto moves need of it."""
+        pools, extent = self._pools, self.graph.extent
         if self.recipe.potentials:
             pools.potentials[k] = reduce_costs(matrix)
         pools.near[k], pools.near_cost[k] = nearest = nearest_columns(matrix, _POOL_NEAR)
@@ -103,6 +106,7 @@ class TunedEngine(TourEngine):
         pools.potentials[k] += (weights * extent.shift).sum() / 2
         pools.scale[k] = *weights, cost_step(nearest)
         self._has_pool[k] = True
+        return nearest
 
     def _allowances(self, weights: Array, task: Task) -> Array:
         """How much weighted cost a move may add to each tour, and still be worth remembering."""
@@ -116,6 +120,9 @@ class TunedEngine(TourEngine):
         typical = (
             np.bincount(task._homes, excess)[task._homes] / np.bincount(task._homes)[task._homes]
         )
+        # In a gap of the front that distance is large, and nearly every move would pass.
+        if not task._revisit:
+            typical = np.minimum(typical, steps * (0.015 + 10 / n))
         return 2 * typical + steps * (0.03 + 8 / n)
 
     def _reach(self, task: Task) -> Reach:

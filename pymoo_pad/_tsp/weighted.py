@@ -1,20 +1,30 @@
 """The default solver of one weighted problem: edge assembly, or Chained LK when time is short."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from pymoo_pad._jit import Array
 from pymoo_pad._search.element_costs import Nearest
 from pymoo_pad._search.task import Task
-from pymoo_pad._tsp.edge_assembly import MAX_POPULATION, evolve
-from pymoo_pad._tsp.iterated import Kicks, construct, descend_in_steps, kick, settle, start_from
+from pymoo_pad._tsp.edge_assembly import MAX_POPULATION, Population, evolve
+from pymoo_pad._tsp.iterated import (
+    Kicks,
+    construct,
+    descend_in_steps,
+    fresh_optima,
+    kick,
+    settle,
+    start_from,
+)
 from pymoo_pad._tsp.lin_kernighan import Descent
 
 LEAST_POPULATION = 6
 NEAR = 7  # candidates a node, by reduced cost
 _DETOUR = 0.15  # makes the starting tours differ
 _POPULATION_DEPTH, _CHAINED_DEPTH = 3, 10
+_PATH_STEP, _PATH_BLOCK = 10, 32  # nodes tried between two tours of a path, and tours a block
 
 
 def seconds_per_member(n_nodes: int) -> float:
@@ -34,26 +44,26 @@ def population_size(n_nodes: int, task: Task, care: int) -> int:
 
 
 def edge_assembly(matrix: Array, nearest: Nearest, size: int, task: Task) -> Array:
-    """A final population, evolved from fresh local optima: one carried over lacks variety."""
-    descent, tours = Descent.on(matrix, nearest, _POPULATION_DEPTH), []
-    for _ in range(size):
-        construct(descent, _DETOUR, task._state)
-        tours.append(settle(descent, task._state, task.expired).copy())
-        if task.expired():
-            return np.array(tours)
-    orders = np.array(tours)
-    task._n_built += size + sum(evolve(orders, matrix, nearest, task._state, task.expired))
-    return orders
+    """A final population and its last parents.
+
+    It evolves from fresh local optima, since one carried over from a near weight lacks variety.
+    """
+    descent = Descent.on(matrix, nearest, _POPULATION_DEPTH)
+    orders = fresh_optima(descent, size, _DETOUR, task._state, task.expired)
+    if task.expired():
+        return orders
+    population = Population.of(orders)
+    task._n_built += size + sum(evolve(population, matrix, nearest, task._state, task.expired))
+    return population.with_retired()
 
 
-def bridge(matrix: Array, nearest: Nearest, start: Array, task: Task) -> Iterator[Array]:
-    """The tours on a descent from another weight's tour, which line the gap between the two."""
+def descent_path(matrix: Array, nearest: Nearest, start: Array, task: Task) -> Iterator[Array]:
+    """The tours on a descent from another weight's tour, in blocks."""
     descent = Descent.on(matrix, nearest, _CHAINED_DEPTH)
     start_from(descent, start)
-    for order in descend_in_steps(descent, len(matrix) // 300, task._state):
-        yield order[None]
-        if task.expired():
-            return
+    steps = descend_in_steps(descent, _PATH_STEP, task._state)
+    while not task.expired() and (block := [order.copy() for order in islice(steps, _PATH_BLOCK)]):
+        yield np.array(block)
 
 
 def chained_lk(matrix: Array, nearest: Nearest, start: Array | None, task: Task) -> Array:
@@ -64,6 +74,6 @@ def chained_lk(matrix: Array, nearest: Nearest, start: Array | None, task: Task)
     else:
         start_from(descent, start)
     best = settle(descent, task._state, task.expired)
-    kicks = Kicks(int(min(2 * n, task._seconds / (2e-4 + 1e-7 * n))), walk=10)
+    kicks = Kicks(int(min(2 * n, task._seconds / (2e-4 + 1e-7 * n))), walk=50)
     task._n_built += sum(map(len, kick(descent, kicks, task._state, task.expired)))
     return best[None]
