@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from benchmarks import other_tables, tsp_tables
+from benchmarks import other_tables, study_tables, tsp_tables
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -17,7 +17,7 @@ def _markdown(table: Table) -> str:
 
 
 def main() -> None:
-    tables: dict[str, Table] = {**tsp_tables.TABLES, **other_tables.TABLES}
+    tables: dict[str, Table] = {**tsp_tables.TABLES, **other_tables.TABLES, **study_tables.TABLES}
 
     def refreshed(match: re.Match[str]) -> str:
         try:

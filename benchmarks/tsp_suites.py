@@ -23,16 +23,18 @@ SEEDS = (1, 2, 3)
 HUNDREDS = ("ClusterAB100", "euclidAB100", "kroAB100", "mixedAB100", "rdAB100")
 
 #: Generations of the runs on one and two threads.
-THREADED = {"kroAB300": 3}
+THREADED = {"kroAB300": 3, "kroAB1000": 2}
 
 #: The instances of the ablation and their seconds, and what each variant switches off.
-ABLATED = {"kroAB100": 1.1, "rdAB100": 1.1, "ClusterAB300": 6, "rdAB300": 4}
+ABLATED = {"kroAB100": 1.1, "rdAB100": 1.1, "ClusterAB300": 4, "rdAB300": 3, "kroAB1000": 2}
 VARIANTS: dict[str, dict[str, Any]] = {
     "nothing": {},
     **{
         switch: {switch: False}
         for switch in (
             "edge_assembly",
+            "runners_up",
+            "bridges",
             "potentials",
             "recombination",
             "deep_moves",
@@ -82,8 +84,8 @@ def unlimited(name: str, seed: int) -> Record:
     return scored(name, PAD(), None, seed)
 
 
-def threads(name: str, n_jobs: int) -> Record:
-    return _clocked(name, _ClockedPAD(n_jobs=n_jobs), ("n_gen", THREADED[name]), 1)
+def threads(name: str, n_jobs: int, seed: int) -> Record:
+    return _clocked(name, _ClockedPAD(n_jobs=n_jobs), ("n_gen", THREADED[name]), seed)
 
 
 def ablated(name: str, seconds: float, variant: str, seed: int) -> Record:
@@ -104,6 +106,7 @@ def large(n: int, seconds: float) -> Record:
         "max_solutions": algorithm._search.max_solutions,
         "ends": result.F.min(axis=0).tolist(),
         "widest_step": float(steps.max()),
+        "usual_step": float(np.quantile(steps, 0.99)),
     }
 
 
@@ -151,12 +154,17 @@ def target_jobs(name: str) -> list[Job]:
     return [Job(limited, (name, entry["target"]["seconds"], seed)) for seed in seeds]
 
 
+def thread_jobs(name: str, n_jobs: int) -> list[Job]:
+    seeds = SEEDS if data.catalogue()[name]["cities"] <= 500 else SEEDS[:1]
+    return [Job(threads, (name, n_jobs, seed)) for seed in seeds]
+
+
 def ablation_jobs(name: str, variant: str) -> list[Job]:
-    return [Job(ablated, (name, ABLATED[name], variant, seed)) for seed in SEEDS]
+    return [Job(ablated, (name, ABLATED[name], variant, seed)) for seed in range(1, 6)]
 
 
 def late_ablation_jobs(variant: str) -> list[Job]:
-    return [Job(ablated, ("rdAB100", 5, variant, seed)) for seed in SEEDS]
+    return [Job(ablated, ("rdAB100", 5, variant, seed)) for seed in range(1, 6)]
 
 
 def suites() -> dict[str, list[Job]]:
@@ -171,10 +179,10 @@ def suites() -> dict[str, list[Job]]:
             Job(unlimited, ("kroAB300", 1)),
             Job(unlimited, ("kroAB100", 1)),
         ],
-        "threads": [Job(threads, (name, n)) for name in THREADED for n in (1, 2)],
+        "threads": [job for name in THREADED for n in (1, 2) for job in thread_jobs(name, n)],
         "ablation": [job for name in ABLATED for v in VARIANTS for job in ablation_jobs(name, v)],
         "late-ablation": [job for variant in LATE for job in late_ablation_jobs(variant)],
-        "large": [Job(large, (10_000, 420))],
+        "large": [Job(large, (10_000, 540))],
         "directed": [
             Job(directed, (kind, n, n / 20)) for kind in ("roads", "random") for n in (100, 300)
         ],

@@ -18,7 +18,7 @@ from benchmarks.tsp_suites import (
     late_ablation_jobs,
     suites,
     target_jobs,
-    threads,
+    thread_jobs,
 )
 
 Rows = Iterator[Iterable[object]]
@@ -87,10 +87,11 @@ def anytime() -> Rows:
 def two_threads() -> Rows:
     yield "instance", "phase", "1 thread (s)", "2 threads (s)", "speed-up", "same front"
     for name in THREADED:
-        one, two = (Job(threads, (name, n)).result() for n in (1, 2))
-        same = "yes" if all(one[key] == two[key] for key in ("points", "gap")) else "no"
+        one, two = (thread_jobs(name, n) for n in (1, 2))
+        fronts = [[(job.result()["points"], job.result()["gap"]) for job in n] for n in (one, two)]
+        same = "yes" if fronts[0] == fronts[1] else "no"
         for phase in ("first", "second"):
-            a, b = one[f"{phase}_phase"], two[f"{phase}_phase"]
+            a, b = median(one, f"{phase}_phase"), median(two, f"{phase}_phase")
             yield name, phase, f"{a:.1f}", f"{b:.1f}", f"{a / b:.2f}", same
 
 
@@ -116,6 +117,7 @@ def large() -> Rows:
         "peak memory (GB)",
         "points",
         "`max_solutions`",
+        "99% of steps within",
         "widest step",
     )
     yield (
@@ -124,7 +126,8 @@ def large() -> Rows:
         f"{run['peak_gb']:.1f}",
         f"{run['points']:,}",
         f"{run['max_solutions']:,}",
-        f"{run['widest_step']:.2%} of the range",
+        f"{run['usual_step']:.3%}",
+        f"{run['widest_step']:.2%}",
     )
 
 
@@ -138,7 +141,7 @@ def ablation() -> Rows:
 def late_ablation() -> Rows:
     yield "switched off", *LATE
     gaps = ([job.result()["gap"] for job in late_ablation_jobs(variant)] for variant in LATE)
-    yield "gaps of 3 seeds", *(", ".join(f"{gap:.1f}" for gap in sorted(g)) for g in gaps)
+    yield "gaps of 5 seeds", *(", ".join(f"{gap:.1f}" for gap in sorted(g)) for g in gaps)
 
 
 def directed() -> Rows:
