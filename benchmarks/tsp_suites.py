@@ -35,6 +35,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
             "edge_assembly",
             "runners_up",
             "bridges",
+            "previews",
             "potentials",
             "recombination",
             "deep_moves",
@@ -75,9 +76,13 @@ def _clocked(
     return {**record, "first_phase": algorithm.first_phase, "second_phase": algorithm.second_phase}
 
 
+def _progress(name: str, trace: Trace) -> Record:
+    return {"times": trace.times, "gaps": [data.gap_ppm(name, F) for F in trace.fronts]}
+
+
 def limited(name: str, seconds: float, seed: int) -> Record:
     record = _clocked(name, _ClockedPAD(), ("time", seconds), seed, trace=(trace := Trace()))
-    return {**record, "times": trace.times, "gaps": [data.gap_ppm(name, F) for F in trace.fronts]}
+    return {**record, **_progress(name, trace)}
 
 
 def unlimited(name: str, seed: int) -> Record:
@@ -91,7 +96,8 @@ def threads(name: str, n_jobs: int, seed: int) -> Record:
 def ablated(name: str, seconds: float, variant: str, seed: int) -> Record:
     algorithm = PAD()
     algorithm._recipe = replace(algorithm._recipe, **VARIANTS[variant])
-    return scored(name, algorithm, ("time", seconds), seed)
+    record = scored(name, algorithm, ("time", seconds), seed, trace=(trace := Trace()))
+    return {**record, **_progress(name, trace)}
 
 
 def large(n: int, seconds: float) -> Record:

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks import data
-from benchmarks.store import Job
+from benchmarks.store import Job, Record
 from benchmarks.tsp_suites import (
     ABLATED,
     HUNDREDS,
@@ -138,6 +138,18 @@ def ablation() -> Rows:
         yield variant.replace("_", " "), *(f"{gap:.1f}" for gap in gaps)
 
 
+def previews() -> Rows:
+    def seconds_to_reach(run: Record, gap: float) -> float:
+        steps = zip([*run["times"], run["seconds"]], [*run["gaps"], run["gap"]], strict=True)
+        return next((seconds for seconds, reached in steps if reached <= gap), np.inf)
+
+    yield "switched off", *(f"{name}, {seconds} s" for name, seconds in ABLATED.items())
+    for variant in ("nothing", "previews"):
+        runs = ([job.result() for job in ablation_jobs(name, variant)] for name in ABLATED)
+        times = (np.median([seconds_to_reach(run, 1000) for run in of_one]) for of_one in runs)
+        yield variant, *(f"{seconds:.2f}" for seconds in times)
+
+
 def late_ablation() -> Rows:
     yield "switched off", *LATE
     gaps = ([job.result()["gap"] for job in late_ablation_jobs(variant)] for variant in LATE)
@@ -198,6 +210,7 @@ TABLES = {
         large,
         ablation,
         late_ablation,
+        previews,
         directed,
         rivals,
     )

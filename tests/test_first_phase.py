@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from pymoo_pad import PAD, MultiObjectiveTSP
 from pymoo_pad._search.budget import Budget
 from pymoo_pad._search.decomposition import decompose
 from pymoo_pad._search.domain import Engine
@@ -32,7 +33,9 @@ def first_phase(monkeypatch, slowness, least):
     engine = Clocked(slowness, least)
     for clock in ("time.time", "time.perf_counter"):
         monkeypatch.setattr(clock, lambda: engine.now)
-    search = Search(engine, 1, 2, Recipe(n_subproblems=257), np.random.default_rng(1))
+    search = Search(
+        engine, 1, 2, Recipe(n_subproblems=257, previews=False), np.random.default_rng(1)
+    )
     search.budget = Budget(seconds=100)
     decompose(search)
     return engine
@@ -53,3 +56,13 @@ def test_little_time_goes_to_few_weights(monkeypatch, slowness, count):
 
 def test_a_clock_that_stands_still_is_no_error(monkeypatch):
     assert len(first_phase(monkeypatch, 0, least=1).asked) == 257
+
+
+def test_a_rough_front_comes_before_the_last_weights_are_solved():
+    problem = MultiObjectiveTSP.generate(100, seed=1)
+    algorithm = PAD().setup(problem, termination=("time", 3600), seed=1)
+    sizes = {}
+    algorithm._search.watchers.append(lambda s: sizes.update({s.n_swept: len(s.archive)}))
+    algorithm.next()
+    assert list(sizes) == [2, 17, 33, 65]
+    assert sizes[17] > 24 * 17  # more than the weighted problems yield

@@ -8,10 +8,13 @@ import numpy as np
 
 from pymoo_pad._jit import Array
 from pymoo_pad._search.archive import Batch
+from pymoo_pad._search.gaps import bridge_gaps
+from pymoo_pad._search.pls import pareto_local_search
 from pymoo_pad._search.search import Call, Search
 from pymoo_pad._search.weights import nearest_powers_of_ten, objective_ranges, power_for
 
 _WAVE = 32  # solves that run side by side
+_PREVIEWED, _PREVIEW_ROUNDS = 33, 3  # previews end at so many weights
 _SHARE = 0.35  # of a time limit, for the default first phase
 
 
@@ -55,6 +58,13 @@ def _solve_next(search: Search, count: int, seconds: float) -> None:
     search.absorb(found, challenge=not search.recipe.published)
 
 
+def _preview(search: Search) -> None:
+    """Fill the front in roughly, so that a good one exists long before the last weight's turn."""
+    if search.recipe.previews and len(search.archive):
+        bridge_gaps(search)
+        pareto_local_search(search, min(search.recipe.depth or _PREVIEW_ROUNDS, _PREVIEW_ROUNDS))
+
+
 def _solve_within(search: Search, share: float) -> None:
     """Share the first `share` seconds out. If they are few, solve few sub-problems well."""
     budget, total = search.budget, len(search.subproblems)
@@ -66,9 +76,12 @@ def _solve_within(search: Search, share: float) -> None:
         if left <= 0 or budget.spent():
             return
         seconds, started = max(left / waiting, least), time.perf_counter()
-        count = min(_WAVE, waiting, math.ceil(left / seconds))
+        # With two objectives, the first waves complete lattices of 17, 33 and 65 weights.
+        count = min(_WAVE, max(search.n_swept - 1, 15), waiting, math.ceil(left / seconds))
         _solve_next(search, count, seconds)
         pace = min(count * seconds / max(time.perf_counter() - started, 1e-9), 4 * pace)
+        if 0 < least < seconds and count < waiting and search.n_swept <= _PREVIEWED:
+            _preview(search)
 
 
 def decompose(search: Search) -> None:

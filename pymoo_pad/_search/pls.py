@@ -78,8 +78,8 @@ def _explore_best(search: Search, slots: Array) -> None:
         search.seconds_per_visit = (time.perf_counter() - started) / len(slots)
 
 
-def pareto_local_search(search: Search) -> None:
-    """Explore to the recipe's depth. The published method then forgets what is unexplored."""
+def pareto_local_search(search: Search, rounds: int | None = None) -> None:
+    """Explore, by default to the recipe's depth. The published method forgets what is left."""
     archive = search.archive
     if search.recipe.published:
         for _ in range(search.recipe.depth or _PUBLISHED_DEPTH):
@@ -88,7 +88,7 @@ def pareto_local_search(search: Search) -> None:
         archive.visits[archive.unexplored()] = 1
         return
     revisits = _REVISITS if search.recipe.revisits else 0
-    for _ in range(search.recipe.depth or _DEPTH):
+    for _ in range(rounds or search.recipe.depth or _DEPTH):
         slots = archive.unexplored()
         if revisits and len(slots) < len(archive) / 100:
             # Moves and mates are drawn at random, so a second look still finds something.

@@ -23,6 +23,7 @@ class Recipe:
     reset: bool = True
     edge_assembly: bool = True
     runners_up: bool = True
+    previews: bool = True
     bridges: bool = True
     potentials: bool = True
     recombination: bool = True
