@@ -188,7 +188,7 @@ def suites() -> dict[str, list[Job]]:
         "threads": [job for name in THREADED for n in (1, 2) for job in thread_jobs(name, n)],
         "ablation": [job for name in ABLATED for v in VARIANTS for job in ablation_jobs(name, v)],
         "late-ablation": [job for variant in LATE for job in late_ablation_jobs(variant)],
-        "large": [Job(large, (10_000, 540))],
+        "large": [Job(large, (10_000, 300))],
         "directed": [
             Job(directed, (kind, n, n / 20)) for kind in ("roads", "random") for n in (100, 300)
         ],

@@ -5,6 +5,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from pymoo_pad import PAD, MultiObjectiveTSP
+from pymoo_pad._search.pls import pareto_local_search
 from tests.truth import assert_is_front_of_routes, edges_of, points, random_matrices, route_front
 
 pytestmark = pytest.mark.kernels
@@ -173,6 +174,22 @@ def test_descents_bridge_the_gaps_between_few_weights(monkeypatch, options):
     algorithm.next()
     assert widest_step(algorithm.front()) < 0.04
     assert np.array_equal(problem.evaluate(algorithm.result().X), algorithm.front())
+
+
+@pytest.mark.filterwarnings("ignore:the front outgrew")
+def test_a_round_finds_about_as_much_as_the_memory_budget_holds(monkeypatch):
+    monkeypatch.setattr("pymoo_pad._search.pls.MEMORY_BUDGET", 2 * 200 * 1000)  # 1,000 tours
+    algorithm = PAD(max_solutions=400).setup(MultiObjectiveTSP.generate(200, seed=1), seed=1)
+    algorithm.next()
+    search, sizes = algorithm._search, []
+    absorb = search.absorb
+    search.absorb = lambda found: (
+        sizes.append(sum(len(batch.rows) for batches in found for batch in batches))
+        or absorb(found)
+    )
+    pareto_local_search(search)
+    assert len(sizes) == 20
+    assert 500 < np.median(sizes) <= max(sizes) < 2000
 
 
 def test_the_unit_of_an_objective_changes_nothing():

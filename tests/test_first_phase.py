@@ -66,3 +66,12 @@ def test_a_rough_front_comes_before_the_last_weights_are_solved():
     algorithm.next()
     assert list(sizes) == [2, 17, 33, 65]
     assert sizes[17] > 24 * 17  # more than the weighted problems yield
+
+
+def test_a_time_limit_with_nothing_feasible_leaves_an_empty_front():
+    costs = np.random.default_rng(1).uniform(1, 9, (2, 21, 21))
+    costs += costs.transpose(0, 2, 1)
+    costs[:, :10, :10] = costs[:, 10:, 10:] = np.inf  # a tour would have to alternate sides
+    algorithm = PAD().setup(MultiObjectiveTSP(costs), termination=("time", 3600), seed=1)
+    algorithm.next()
+    assert len(algorithm.front()) == 0

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from pymoo_pad._jit import Array
-from pymoo_pad._search.search import Call, Search
+from pymoo_pad._search.search import MEMORY_BUDGET, Call, Search
 from pymoo_pad._search.task import Task
 
 _TASKS = 32  # a round's number of tasks; fixed, so that the threads change nothing
@@ -36,6 +36,7 @@ def _explore(search: Search, slots: Array, n_tasks: int) -> None:
         calls.append((explore, (slots[start:end], search.subproblems.weights[task._homes]), task))
     found = search.run(calls)
     archive.visits[slots] += 1
+    search.found_per_visit = sum(len(b.rows) for batches in found for b in batches) / len(slots)
     search.absorb(found)
 
 
@@ -58,7 +59,9 @@ def explore_level(search: Search) -> bool:
 
 def _round_size(search: Search) -> int:
     most = 16384 if search.n_obj == 2 else 2048
-    count = min(max(256, len(search.archive) // 6), most)
+    # What a round finds waits in memory until it ends, and a thinned archive refuses little.
+    fitting = MEMORY_BUDGET / (2 * search.n_var) / max(search.found_per_visit, 1)
+    count = min(max(256, len(search.archive) // 6), most, max(16, int(fitting)))
     if search.seconds_per_visit == 0:
         return count if search.n_obj == 2 else 64
     # A round cannot be cut short once it is being absorbed.

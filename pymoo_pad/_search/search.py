@@ -35,6 +35,9 @@ def solutions_within_budget(n_var: int, n_obj: int) -> int:
 class Search:
     """Archive, sub-problems and bandit. Every solution enters through `absorb`."""
 
+    #: Solutions that exploring one yielded in the last round; a cautious guess before the first.
+    found_per_visit = 100.0
+
     def __init__(
         self, engine: Engine, n_var: int, n_obj: int, recipe: Recipe, rng: np.random.Generator
     ) -> None:
