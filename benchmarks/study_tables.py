@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks import data
 from benchmarks.store import FOLDER
 from benchmarks.tsp_tables import Rows
 from pymoo_pad._jit import Array
@@ -25,18 +26,31 @@ def _mean(sample: Array, form: str) -> str:
     return f"{sample.mean():{form}}{deviation}"
 
 
-def _means(part: str, column: str, form: str) -> Rows:
+def _gap(row: dict[str, str]) -> float:
+    return float(row["gap_ppm"])
+
+
+def _epsilon(row: dict[str, str]) -> float:
+    return 1000 * (float(row["epsilon"]) - 1)
+
+
+def _means(part: str, value: Callable[[dict[str, str]], float], form: str) -> Rows:
     rows = _read(part, "runs.csv")
     problems = _distinct(rows, "problem")
     yield "algorithm", "runs", *problems
     for algorithm in _distinct(rows, "algorithm"):
         own = [row for row in rows if row["algorithm"] == algorithm]
-        samples = [np.array([float(r[column]) for r in own if r["problem"] == p]) for p in problems]
-        yield (
-            algorithm,
-            len(samples[0]),
-            *(_mean(s, form) for s in samples),
-        )
+        samples = [np.array([value(r) for r in own if r["problem"] == p]) for p in problems]
+        yield algorithm, len(samples[0]), *(_mean(sample, form) for sample in samples)
+
+
+def paper() -> Rows:
+    yield "instance", "seconds", "points", "the paper's"
+    rows = [row for row in _read("hundreds", "runs.csv") if row["algorithm"] == "PAD.paper()"]
+    for name in _distinct(rows, "problem"):
+        points = np.array([float(row["points"]) for row in rows if row["problem"] == name])
+        published = data.catalogue()[name]["paper"]
+        yield name, published["seconds"], _mean(points, ",.0f"), f"{published['pad']['points']:,}"
 
 
 def claim() -> Rows:
@@ -56,7 +70,9 @@ def _speed_ups(part: str) -> Rows:
 
 
 TABLES: dict[str, Callable[[], Rows]] = {
+    "paper": paper,
     "claim": claim,
-    **{f"gaps-{part}": partial(_means, part, "gap_ppm", ",.0f") for part in ("hundreds", "larger")},
+    "epsilons": partial(_means, "hundreds", _epsilon, ",.2f"),
+    **{f"gaps-{part}": partial(_means, part, _gap, ",.1f") for part in ("hundreds", "larger")},
     **{f"speed-ups-{part}": partial(_speed_ups, part) for part in ("hundreds", "larger")},
 }

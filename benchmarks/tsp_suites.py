@@ -23,7 +23,7 @@ SEEDS = (1, 2, 3)
 HUNDREDS = ("ClusterAB100", "euclidAB100", "kroAB100", "mixedAB100", "rdAB100")
 
 #: Generations of the runs on one and two threads.
-THREADED = {"kroAB300": 3, "kroAB1000": 2}
+THREADED = {"kroAB300": 3, "kroAB1000": 3}
 
 #: The instances of the ablation and their seconds, and what each variant switches off.
 ABLATED = {"kroAB100": 1.1, "rdAB100": 1.1, "ClusterAB300": 4, "rdAB300": 3, "kroAB1000": 2}
@@ -129,10 +129,6 @@ def directed(kind: str, n: int, seconds: float) -> Record:
     return {**record, "ends": result.F.min(axis=0).tolist(), "lkh": lkh}
 
 
-def published(name: str, seed: int) -> Record:
-    return scored(name, PAD.paper(), ("time", data.catalogue()[name]["paper"]["seconds"]), seed)
-
-
 def momad(name: str) -> Record:
     return scored(name, MOMAD(), ("n_gen", 501), 1)
 
@@ -175,7 +171,6 @@ def late_ablation_jobs(variant: str) -> list[Job]:
 
 def suites() -> dict[str, list[Job]]:
     return {
-        "paper": [Job(published, (name, seed)) for name in HUNDREDS for seed in range(1, 6)],
         "targets": [job for name in data.catalogue() for job in target_jobs(name)],
         "exact": [Job(limited, ("kroAB100", 11, seed)) for seed in (1, 2, 3, 4, 5)],
         "anytime": [

@@ -10,7 +10,6 @@ from benchmarks import data
 from benchmarks.store import Job, Record
 from benchmarks.tsp_suites import (
     ABLATED,
-    HUNDREDS,
     LATE,
     THREADED,
     VARIANTS,
@@ -55,16 +54,6 @@ def targets() -> Rows:
             f"{median(jobs, 'points'):,.0f}",
             f"{paper['points']:,}",
         )
-
-
-def paper() -> Rows:
-    yield "instance", "seconds", "points", "the paper's", "gap (ppm)"
-    for name in HUNDREDS:
-        runs = [job.result() for job in suites()["paper"] if job.arguments[0] == name]
-        points, gaps = (np.array([run[key] for run in runs]) for key in ("points", "gap"))
-        row = data.catalogue()[name]["paper"]
-        means = (f"{sample.mean():,.0f} ± {sample.std(ddof=1):.0f}" for sample in (points, gaps))
-        yield name, row["seconds"], next(means), f"{row['pad']['points']:,}", next(means)
 
 
 def exact() -> Rows:
@@ -201,7 +190,6 @@ def plot_gaps(path: Path) -> None:
 TABLES = {
     table.__name__: table
     for table in (
-        paper,
         targets,
         exact,
         anytime,

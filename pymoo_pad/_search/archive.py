@@ -1,5 +1,6 @@
 """The Pareto archive: the non-dominated solutions found so far."""
 
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +17,13 @@ class Batch(NamedTuple):
     costs: Array
 
 
-def _resized(array: Array, length: int) -> Array:
+#: Like `map`, perhaps on threads.
+Mapper = Callable[..., Iterable[None]]
+
+
+def _resized(array: Array, length: int, each: Mapper) -> Array:
     resized = np.zeros((length, *array.shape[1:]), array.dtype)
-    resized[: len(array)] = array
+    list(each(np.copyto, np.array_split(resized[: len(array)], 8), np.array_split(array, 8)))
     return resized
 
 
@@ -44,8 +49,11 @@ class Archive:
         slots = self.slots()
         return slots[self.visits[slots] == 0]
 
-    def add(self, batches: list[Batch]) -> list[Array]:
-        """Merge solutions in. Returns, batch by batch, the slot of each or -1 if not kept."""
+    def add(self, batches: list[Batch], each: Mapper = map) -> list[Array]:
+        """Merge solutions in. Returns, batch by batch, the slot of each or -1 if not kept.
+
+        Most of the time goes to copying rows, which `each` may share out.
+        """
         if not batches:
             return []
         if self.n_added == 0:
@@ -57,24 +65,21 @@ class Archive:
         capacity = len(self.index.slots.used)
         if capacity > len(self.rows):
             self.rows, self.costs, self.serials, self.visits = (
-                _resized(array, capacity)
+                _resized(array, capacity, each)
                 for array in (self.rows, self.costs, self.serials, self.visits)
             )
-        given, start = [], 0
-        for batch in batches:
-            given.append(slots[start : start + len(batch.costs)])
-            start += len(batch.costs)
-            self._store(batch, given[-1])
+        given = np.split(slots, np.cumsum([len(batch.costs) for batch in batches])[:-1])
+        list(each(self._copy_rows, batches, given))
+        kept = slots[slots >= 0]
+        self.costs[kept], self.visits[kept] = costs[slots >= 0], 0
+        self.serials[kept] = np.arange(self.n_added, self.n_added + len(kept))
+        self.n_added += len(kept)
         return given
 
     def keep(self, slots: Array) -> None:
         """Drop all but the given slots."""
         self.index = self.index.keep(slots)
 
-    def _store(self, batch: Batch, given: Array) -> None:
+    def _copy_rows(self, batch: Batch, given: Array) -> None:
         kept = np.flatnonzero(given >= 0)
-        slots = given[kept]
-        self.rows[slots], self.costs[slots] = batch.rows[kept], batch.costs[kept]
-        self.serials[slots] = np.arange(self.n_added, self.n_added + len(slots))
-        self.visits[slots] = 0
-        self.n_added += len(slots)
+        self.rows[given[kept]] = batch.rows[kept]

@@ -22,6 +22,7 @@ from pymoo_pad._search.task import Task
 
 #: Bytes for the archive and the result together, which set the default `max_solutions`.
 MEMORY_BUDGET = 2**30
+_BULKY_BYTES = 2**22  # found solutions that are worth copying on threads
 
 #: A domain's method, its arguments, and the task that it takes last.
 Call = tuple[Callable[..., None], tuple[Any, ...], Task]
@@ -118,7 +119,9 @@ class Search:
         if challenge:
             for batch in batches:
                 self.subproblems.update(batch, replace_all=not self.recipe.published)
-        entered = [slots[slots >= 0] for slots in self.archive.add(batches)]
+        is_bulky = sum(batch.rows.nbytes for batch in batches) > _BULKY_BYTES
+        each = self._pool.map if self._pool is not None and is_bulky else map
+        entered = [slots[slots >= 0] for slots in self.archive.add(batches, each)]
         for slots in filter(len, entered):
             self.engine.archived(self.archive.rows, slots)
         # Thinning reads the whole archive, so let it overshoot a little between generations.
