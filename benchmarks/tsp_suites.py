@@ -169,6 +169,14 @@ def late_ablation_jobs(variant: str) -> list[Job]:
     return [Job(ablated, ("rdAB100", 5, variant, seed)) for seed in range(1, 6)]
 
 
+def unpreviewed_jobs() -> list[Job]:
+    """Previews need time to spare, so they are switched off in a run of the targets."""
+    return [
+        Job(ablated, (name, seconds, "previews", seed))
+        for _, (name, seconds, seed) in target_jobs("kroAB300")
+    ]
+
+
 def suites() -> dict[str, list[Job]]:
     return {
         "targets": [job for name in data.catalogue() for job in target_jobs(name)],
@@ -183,6 +191,7 @@ def suites() -> dict[str, list[Job]]:
         "threads": [job for name in THREADED for n in (1, 2) for job in thread_jobs(name, n)],
         "ablation": [job for name in ABLATED for v in VARIANTS for job in ablation_jobs(name, v)],
         "late-ablation": [job for variant in LATE for job in late_ablation_jobs(variant)],
+        "previews": unpreviewed_jobs(),
         "large": [Job(large, (10_000, 300))],
         "directed": [
             Job(directed, (kind, n, n / 20)) for kind in ("roads", "random") for n in (100, 300)

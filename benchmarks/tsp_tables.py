@@ -132,17 +132,17 @@ def previews() -> Rows:
         steps = zip([*run["times"], run["seconds"]], [*run["gaps"], run["gap"]], strict=True)
         return next((seconds for seconds, reached in steps if reached <= gap), np.inf)
 
-    yield "switched off", *(f"{name}, {seconds} s" for name, seconds in ABLATED.items())
-    for variant in ("nothing", "previews"):
-        runs = ([job.result() for job in ablation_jobs(name, variant)] for name in ABLATED)
-        times = (np.median([seconds_to_reach(run, 1000) for run in of_one]) for of_one in runs)
-        yield variant, *(f"{seconds:.2f}" for seconds in times)
+    gaps = (1000, 300, 100, 30)
+    yield "switched off", *(f"{gap:,} ppm" for gap in gaps), "final gap (ppm)"
+    for variant, jobs in (("nothing", target_jobs("kroAB300")), ("previews", suites()["previews"])):
+        times = (np.median([seconds_to_reach(job.result(), gap) for job in jobs]) for gap in gaps)
+        yield variant, *(f"{seconds:.1f} s" for seconds in times), f"{median(jobs, 'gap'):.1f}"
 
 
 def late_ablation() -> Rows:
     yield "switched off", *LATE
     gaps = ([job.result()["gap"] for job in late_ablation_jobs(variant)] for variant in LATE)
-    yield "gaps of 5 seeds", *(", ".join(f"{gap:.1f}" for gap in sorted(g)) for g in gaps)
+    yield "gaps of 5 seeds", *(", ".join(f"{gap:z.1f}" for gap in sorted(g)) for g in gaps)
 
 
 def directed() -> Rows:

@@ -145,7 +145,8 @@ def test_seed_and_pickle_hold_in_a_new_process(problem, tmp_path):
 
 
 @pytest.mark.parametrize("n_obj", [2, 3])
-def test_threads_change_nothing(make, n_obj):
+def test_threads_change_nothing(make, n_obj, monkeypatch):
+    monkeypatch.setattr("pymoo_pad._search.search._BULKY_BYTES", 0)
     problem = MultiObjectiveTSP.generate(60 if n_obj == 2 else 14, n_obj=n_obj, seed=1)
     one, *more = (minimize(problem, make(n_jobs=n), ("n_gen", 3), seed=1) for n in (1, 3))
     for result in more:
