@@ -31,7 +31,7 @@ def _gap(row: dict[str, str]) -> float:
 
 
 def _epsilon(row: dict[str, str]) -> float:
-    return 1000 * (float(row["epsilon"]) - 1)
+    return 1000 * float(row["epsilon"])
 
 
 def _means(part: str, value: Callable[[dict[str, str]], float], form: str) -> Rows:

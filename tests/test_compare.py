@@ -116,6 +116,11 @@ def test_holm_and_verdicts():
     assert verdicts(low, low + 9, low + 19) == ["too few seeds to tell"] * 3
 
 
+def test_ties_within_a_sample_keep_the_exact_test():
+    (test,) = pairwise_tests({"a": np.repeat([0.0, 1.0], 10), "b": np.arange(5.0) + 9})
+    assert test["p"] == pytest.approx(2 / 53_130)  # both tails of 25 choose 5
+
+
 def test_a_restart_skips_finished_runs_and_only_those(tmp_path):
     first, done = study(tmp_path, {"x": PAD()}), saved_runs(tmp_path)
     assert study(tmp_path, {"x": PAD()}, seeds=3).runs[0]["seconds"] == first.runs[0]["seconds"]

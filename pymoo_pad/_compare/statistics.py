@@ -27,7 +27,9 @@ def pairwise_tests(samples: dict[str, Array]) -> list[dict[str, Any]]:
     p_values, floors, winners = np.ones(len(pairs)), np.ones(len(pairs)), []
     for i, (first, second) in enumerate(pairs):
         a, b = samples[first], samples[second]
-        test = mannwhitneyu(a, b)
+        # scipy approximates at any tie, but ties within one sample leave the statistic as it is.
+        is_exact = min(len(a), len(b)) <= 8 and not np.isin(a, b).any()
+        test = mannwhitneyu(a, b, method="exact" if is_exact else "asymptotic")
         # No split of so few runs is rarer than this, whatever the normal approximation says.
         floors[i] = min(1, 2 / comb(len(a) + len(b), len(a)))
         p_values[i] = 1 if np.isnan(test.pvalue) else max(test.pvalue, floors[i])
