@@ -150,15 +150,17 @@ def start_up() -> Record:
     return {"first": seconds[0], "later": float(np.median(seconds[1:]))}
 
 
+def _seeds_for(name: str) -> tuple[int, ...]:
+    return SEEDS if data.catalogue()[name]["cities"] <= 500 else SEEDS[:1]
+
+
 def target_jobs(name: str) -> list[Job]:
-    entry = data.catalogue()[name]
-    seeds = SEEDS if entry["cities"] <= 500 else SEEDS[:1]
-    return [Job(limited, (name, entry["target"]["seconds"], seed)) for seed in seeds]
+    seconds = data.catalogue()[name]["target"]["seconds"]
+    return [Job(limited, (name, seconds, seed)) for seed in _seeds_for(name)]
 
 
 def thread_jobs(name: str, n_jobs: int) -> list[Job]:
-    seeds = SEEDS if data.catalogue()[name]["cities"] <= 500 else SEEDS[:1]
-    return [Job(threads, (name, n_jobs, seed)) for seed in seeds]
+    return [Job(threads, (name, n_jobs, seed)) for seed in _seeds_for(name)]
 
 
 def ablation_jobs(name: str, variant: str) -> list[Job]:
