@@ -9,6 +9,7 @@ validation:
 nav:
   - Tutorial: index.md
   - Files and the command: files.md
+  - Columns, warnings and options: columns.md
   - Choosing a solution: choosing.md
   - Tours in Python: api.md
   - Modes and networks: modes.md
@@ -18,6 +19,7 @@ nav:
   - Comparing algorithms: comparing.md
   - The algorithm: algorithm.md
   - Benchmarks: benchmarks.md
+  - Glossary: glossary.md
   - Architecture: architecture.md
   - API reference: reference.md
 plugins:

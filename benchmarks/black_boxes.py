@@ -30,7 +30,9 @@ class BlackBox(Problem):
 
     def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         outputs = np.column_stack(self.function(X.astype(int)))
-        out["F"], out["G"] = outputs[:, :2], outputs[:, 2:]
+        out["F"] = outputs[:, :2]
+        if self.has_constraints():
+            out["G"] = outputs[:, 2:]
 
     def operators(self) -> dict[str, Any]:
         if self.encoding != "integer":

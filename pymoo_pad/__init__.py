@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from pymoo_pad._compare.report import Comparison
     from pymoo_pad._compare.study import compare
     from pymoo_pad._problems.assignment.problem import MultiObjectiveAssignment
-    from pymoo_pad._problems.compiled import load_front, save_front
     from pymoo_pad._problems.fleet.problem import MultiObjectiveVRP
+    from pymoo_pad._problems.front_files import load_front, save_front
     from pymoo_pad._problems.knapsack.problem import MultiObjectiveKnapsack
     from pymoo_pad._problems.multimodal.problem import MultiModalTSP
     from pymoo_pad._problems.tsp.problem import MultiObjectiveTSP
@@ -43,27 +43,30 @@ __all__ = [
 ]
 
 # Names are imported on first use, so that nobody waits for the parts that they do not need.
-_HOMES = {
-    "_problems.fleet.problem": ("MultiObjectiveVRP",),
-    "_problems.multimodal.problem": ("MultiModalTSP",),
-    "_algorithms.pad": ("PAD",),
-    "_algorithms.rivals": ("MOMAD", "PLS", "IteratedPLS", "TwoPhasePLS"),
-    "_problems.assignment.problem": ("MultiObjectiveAssignment",),
-    "_compare.report": ("Comparison",),
-    "_compare.study": ("compare",),
-    "_problems.compiled": ("load_front", "save_front"),
-    "_problems.knapsack.problem": ("MultiObjectiveKnapsack",),
-    "_problems.user_domain": ("Domain",),
-    "_search.task": ("Task",),
-    "_problems.tsp.problem": ("MultiObjectiveTSP",),
+_MODULES = {
+    "PAD": "_algorithms.pad",
+    "MOMAD": "_algorithms.rivals",
+    "PLS": "_algorithms.rivals",
+    "IteratedPLS": "_algorithms.rivals",
+    "TwoPhasePLS": "_algorithms.rivals",
+    "Comparison": "_compare.report",
+    "compare": "_compare.study",
+    "MultiObjectiveAssignment": "_problems.assignment.problem",
+    "MultiObjectiveVRP": "_problems.fleet.problem",
+    "load_front": "_problems.front_files",
+    "save_front": "_problems.front_files",
+    "MultiObjectiveKnapsack": "_problems.knapsack.problem",
+    "MultiModalTSP": "_problems.multimodal.problem",
+    "MultiObjectiveTSP": "_problems.tsp.problem",
+    "Domain": "_problems.user_domain",
+    "Task": "_search.task",
 }
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

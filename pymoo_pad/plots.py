@@ -1,6 +1,7 @@
 """Plots, and a page to explore. A plot goes on `ax` or a new figure, and returns the axes."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from pymoo.core.result import Result
 
 from pymoo_pad._base.checks import checked_front
 from pymoo_pad._base.labels import Axis, align, as_text, is_frame, labels_of
-from pymoo_pad._base.solutions import Objectives, directions
-from pymoo_pad._files.costs import map_of
+from pymoo_pad._base.solutions import Objectives, directions, numbered_names
+from pymoo_pad._files.maps import map_of
 from pymoo_pad._files.stored.atomic import PathLike, write_text
 from pymoo_pad._problems.compiled import CompiledProblem, solved_problem
 from pymoo_pad._report.figures import plot_progress
@@ -27,9 +28,12 @@ Picks = Mapping[str, int] | Iterable[int] | int
 
 
 def _by_label(picks: Picks, count: int) -> dict[str, int]:
+    """The picks as rows from 0 by their labels. A negative row counts from the end."""
     if not isinstance(picks, Mapping):
-        picks = {f"row {row}": row for row in (picks if isinstance(picks, Iterable) else [picks])}
-    return {str(label): range(count)[int(row)] for label, row in picks.items()}
+        rows = picks if isinstance(picks, Iterable) else [picks]
+        picks = {f"row {row}": row for row in rows}
+    every_row = range(count)  # Indexing it raises for a row that the front lacks.
+    return {str(label): every_row[int(row)] for label, row in picks.items()}
 
 
 def plot_front(
@@ -41,18 +45,35 @@ def plot_front(
     maximize: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The front, with `picks` marked: row numbers, or a dict of them by label.
+    """Draw a front. A third objective is shown as colour, and more as parallel coordinates.
 
-    A third objective is shown as colour, and more as parallel coordinates. The objectives in
-    `maximise`, by name or number, are negated in F and are drawn in their own sign.
+    Args:
+        F: The front, with one row a solution, as an array or a data frame.
+        picks: The solutions to mark: a row number, several, or a dict of them by label.
+        names: The objectives' names. By default they are a data frame's columns, or f1, f2 and so
+            on. If they are the same as its columns, they set their order.
+        maximise: The objectives, by name or number, that are negated in F. They are drawn in their
+            own sign.
+        maximize: Another spelling of `maximise`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If F is no front of two or more objectives, or `names` or `maximise` do not fit
+            it.
+        IndexError: If a pick is no row of F.
     """
     front = checked_front(F)
-    labels = [str(name) for name in (() if names is None else names)]
+    labels = [] if names is None else [str(name) for name in names]
     if is_frame(F):
         columns = Axis("the columns of F", front.shape[1], labels_of(F.columns))
         found, (order,) = align([columns], "objectives", labels or None)
-        labels, front = as_text(found) or [], front[:, order]
-    labels = labels or [f"f{j + 1}" for j in range(front.shape[1])]
+        labels = as_text(found) or []
+        front = front[:, order]
+    if not labels:
+        labels = numbered_names(front.shape[1])
     if len(labels) != front.shape[1] or len(labels) < 2:
         raise ValueError(f"got {len(labels)} names for {front.shape[1]} objectives, 2 at least")
     objectives = Objectives(labels, [""] * len(labels), directions(labels, maximise, maximize))
@@ -66,36 +87,86 @@ def plot_route(
     coordinates: ArrayLike | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A row of X on `coordinates`, or on the problem's own. Modes and vehicles get colours."""
+    """Draw a route or a fleet's plan. Each mode or vehicle has its colour.
+
+    Args:
+        problem: A `MultiObjectiveTSP`, a `MultiModalTSP` or a `MultiObjectiveVRP`.
+        route: One solution, such as `res.X[0]`.
+        coordinates: x and y of each place, one a row, in any unit. A data frame is matched to the
+            places by its labels. By default they are the problem's own.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If `route` is no solution of the problem, or there are no coordinates for its
+            places.
+    """
     X = np.atleast_2d(route)
     view = View.of(problem, X, problem.evaluate(X, return_values_of=["F"]))
     shape = (len(view.names), 2)
-    if coordinates is not None and (is_frame(coordinates) or np.shape(coordinates) == shape):
-        legs = [step._replace(path=step.path[:1] + step.path[-1:]) for step in view.steps(0)]
-        view.steps = lambda _: legs
-        view.map = map_of(coordinates, [], problem.names, len(view.names))
-    elif coordinates is not None or view.map is None:
+    if coordinates is None and view.map is not None:
+        return draw_route(view, 0, ax)
+    if coordinates is None or not (is_frame(coordinates) or np.shape(coordinates) == shape):
         raise ValueError(f"to draw a route, give coordinates of shape {shape}")
-    return draw_route(view, 0, ax)
+    # These coordinates are of the stops alone, so each leg goes straight to its end.
+    legs = [leg._replace(path=leg.path[:1] + leg.path[-1:]) for leg in view.steps(0)]
+    drawn = map_of(coordinates, [], problem.names, len(view.names))
+    return draw_route(replace(view, steps=lambda _: legs, map=drawn), 0, ax)
+
+
+def _front_of(algorithm: Any) -> Any:
+    """An algorithm's F. Ours can give it without building a population."""
+    return algorithm.front() if hasattr(algorithm, "front") else algorithm.opt.get("F")
 
 
 def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
-    """How the hypervolume grew in a run of any pymoo algorithm with `save_history=True`."""
+    """Draw how far each generation's hypervolume was from the run's best, in parts per million.
+
+    Args:
+        result: What `minimize` returned, for any pymoo algorithm, with `save_history=True`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If the result has no history, or the run found no feasible solution.
+    """
     if not result.history:
         raise ValueError("the result has no history: run minimize with save_history=True")
-    fronts = [e.front() if hasattr(e, "front") else e.opt.get("F") for e in result.history]
-    checked_front(fronts[-1] if len(fronts[-1]) else None)
-    return plot_progress([entry.n_gen for entry in result.history], fronts, "generation", ax)
+    fronts = [_front_of(entry) for entry in result.history]
+    checked_front(fronts[-1] if len(fronts[-1]) else None)  # This raises for a run without one.
+    generations = [entry.n_gen for entry in result.history]
+    return plot_progress(generations, fronts, "generation", ax)
 
 
 def report(result: Result, path: PathLike | None = None, *, picks: Picks = ()) -> Page:
-    """A web page on which to explore a result. It works offline, and needs the extra `report`.
+    """Make a web page on which to explore a result. It works offline.
 
-    It is written to `path`, if given. What is returned shows the page in a notebook, and has its
-    text as `html`. `picks` are row numbers to mark, or a dict of them by label.
+    Args:
+        result: What `minimize` returned, for any algorithm on any problem.
+        path: The file to write the page to; by default it is not written.
+        picks: The solutions that get a button: a row number, several, or a dict of them by label.
+            By default it is the knee.
+
+    Returns:
+        An object that shows the page in a notebook, and has its text as `html`.
+
+    Raises:
+        ImportError: If the extra `report` is not installed.
+        TypeError: If `result` is no result.
+        ValueError: If the run had one objective or found no feasible solution, or `path` cannot be
+            a writable file.
+        IndexError: If a pick is no row of the front.
+        OSError: If writing fails, as on a full disk.
     """
-    view = View.of(solved_problem(result, "report"), result.X, checked_front(result.F))
-    page = Page(page_of(view, _by_label(picks, len(view.F)) or {"knee": knee(view.F)}))
+    if solved_problem(result, "report").n_obj < 2:
+        raise ValueError("a report shows trade-offs, and so needs two or more objectives")
+    view = View.of_result(result, checked_front(result.F))
+    labelled = _by_label(picks, len(view.F)) or {"knee": knee(view.F)}
+    page = Page(page_of(view, labelled))
     if path is not None:
         write_text(path, page.html)
     return page

@@ -1,8 +1,4 @@
-"""pymoo's genetic algorithms, set up for this package's problems, and otherwise for permutations.
-
-With `local_search=True` they use the operators of `pymoo_pad.operators`, and so need a
-`MultiObjectiveTSP`. Other arguments go to the algorithm and override the preset's.
-"""
+"""pymoo's genetic algorithms, set up for this package's problems, or else for permutations."""
 
 from typing import Any
 
@@ -44,21 +40,72 @@ def _operators(problem: Problem, local_search: bool, given: dict[str, Any]) -> d
 def nsga2(
     problem: Problem, *, local_search: bool = False, pop_size: int = 100, **kwargs: Any
 ) -> NSGA2:
-    """NSGA-II."""
-    return NSGA2(pop_size=pop_size, **{**_operators(problem, local_search, kwargs), **kwargs})
+    """NSGA-II.
+
+    Args:
+        problem: The problem that it will solve.
+        local_search: Whether to use the operators of `pymoo_pad.operators`, which need a
+            `MultiObjectiveTSP`. Otherwise they are the usual ones for the problem's X.
+        pop_size: The number of solutions in the population.
+        **kwargs: Arguments of pymoo's `NSGA2`. They override the preset's.
+
+    Returns:
+        The algorithm, for `minimize`.
+
+    Raises:
+        ValueError: If the variables of a problem of your own cannot hold a permutation, and neither
+            `sampling` nor `local_search` is given.
+    """
+    settings = _operators(problem, local_search, kwargs) | kwargs
+    return NSGA2(pop_size=pop_size, **settings)
 
 
 def nsga3(
     problem: Problem, *, local_search: bool = False, pop_size: int = 100, **kwargs: Any
 ) -> NSGA3:
-    """NSGA-III on a lattice of at most `pop_size` directions."""
-    directions = simplex_lattice(problem.n_obj, pop_size)
-    return NSGA3(**{"ref_dirs": directions, **_operators(problem, local_search, kwargs), **kwargs})
+    """NSGA-III on a simplex lattice of reference directions.
+
+    Args:
+        problem: The problem that it will solve.
+        local_search: Whether to use the operators of `pymoo_pad.operators`, which need a
+            `MultiObjectiveTSP`. Otherwise they are the usual ones for the problem's X.
+        pop_size: The most reference directions. The population has one solution for each.
+        **kwargs: Arguments of pymoo's `NSGA3`. They override the preset's.
+
+    Returns:
+        The algorithm, for `minimize`.
+
+    Raises:
+        ValueError: If the variables of a problem of your own cannot hold a permutation, and neither
+            `sampling` nor `local_search` is given.
+    """
+    settings = {"ref_dirs": simplex_lattice(problem.n_obj, pop_size)}
+    settings |= _operators(problem, local_search, kwargs)
+    return NSGA3(**settings | kwargs)
 
 
 def moead(
     problem: Problem, *, local_search: bool = False, pop_size: int = 100, **kwargs: Any
 ) -> MOEAD:
-    """MOEA/D with the Tchebycheff decomposition, on a lattice of at most `pop_size` directions."""
-    own = {"ref_dirs": simplex_lattice(problem.n_obj, pop_size), "decomposition": Tchebicheff()}
-    return MOEAD(**{**own, **_operators(problem, local_search, kwargs), **kwargs})
+    """MOEA/D with the Tchebycheff decomposition, on a simplex lattice of reference directions.
+
+    Args:
+        problem: The problem that it will solve.
+        local_search: Whether to use the operators of `pymoo_pad.operators`, which need a
+            `MultiObjectiveTSP`. Otherwise they are the usual ones for the problem's X.
+        pop_size: The most reference directions. The population has one solution for each.
+        **kwargs: Arguments of pymoo's `MOEAD`. They override the preset's.
+
+    Returns:
+        The algorithm, for `minimize`.
+
+    Raises:
+        ValueError: If the variables of a problem of your own cannot hold a permutation, and neither
+            `sampling` nor `local_search` is given.
+    """
+    settings = {
+        "ref_dirs": simplex_lattice(problem.n_obj, pop_size),
+        "decomposition": Tchebicheff(),
+    }
+    settings |= _operators(problem, local_search, kwargs)
+    return MOEAD(**settings | kwargs)

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,13 @@ def data():
     if not os.environ.get("PYMOO_PAD_DATA"):
         pytest.skip("PYMOO_PAD_DATA does not name the folder of public instances")
     return Path(os.environ["PYMOO_PAD_DATA"])
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

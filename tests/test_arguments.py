@@ -32,12 +32,6 @@ TOUR = MultiObjectiveTSP(random_matrices(30, 1, high=1000))
 SPELLINGS = ["maximise", "maximize"]
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def solved(problem, algorithm=None, generations=4):
     return minimize(problem, algorithm or PAD(), ("n_gen", generations), seed=1)
 

@@ -1,6 +1,5 @@
 from itertools import combinations
 
-import matplotlib.pyplot as plt
 import moocore
 import numpy as np
 import pytest
@@ -10,12 +9,6 @@ from pymoo.optimize import minimize
 from pymoo_pad import PAD, MultiObjectiveTSP, picks, plots, presets
 
 F = np.array([[0, 1000], [1, 600], [2, 200], [6, 100], [10, 0]])
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
 
 
 def test_picks_ignore_units():

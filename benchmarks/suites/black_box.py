@@ -1,86 +1,99 @@
-"""Problems that can only be evaluated, beside pymoo's own algorithms."""
+"""Problems that can only be evaluated, beside NSGA-II and plain annealing.
 
-import time
+An instance's scale is the front of one long run of the annealing, which is seeded and counts its
+evaluations. So it is the same in every row, and depends on neither PAD nor the machine.
+"""
 
 import numpy as np
-from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.core.algorithm import Algorithm
-from pymoo.util.ref_dirs import get_reference_directions
-from scipy.stats import mannwhitneyu
+from pymoo.optimize import minimize
 
+from benchmarks.annealing import anneal
 from benchmarks.black_boxes import MAKERS, BlackBox
+from benchmarks.cheap_boxes import CHEAP_MAKERS
 from benchmarks.store import Job, Record, Rows
 from pymoo_pad import PAD
-from pymoo_pad._archive.indicators import hypervolume, non_dominated
+from pymoo_pad._archive.indicators import hypervolume
 
-SOLVERS, BUDGETS, SEEDS = ("PAD", "NSGA-II", "SMS-EMOA", "MOEAD"), (2000, 20_000), range(1, 11)
-
-
-def _algorithm(solver: str, problem: BlackBox) -> Algorithm:
-    if solver == "PAD":
-        return PAD(encoding=problem.encoding)
-    if solver == "MOEAD":
-        weights = get_reference_directions("uniform", 2, n_partitions=99)
-        return MOEAD(weights, **problem.operators())
-    return (NSGA2 if solver == "NSGA-II" else SMSEMOA)(**problem.operators())
+SOLVERS, SEEDS = ("PAD", "NSGA-II", "annealing"), (1, 2, 3)
+BUDGETS, SECONDS = (2000, 20_000, 200_000), 3
+SCALE_EVALUATIONS = 400_000
+#: NSGA-II takes long for the largest budget, which is therefore given to these problems only.
+LONG = ("flow shop", "knapsack", "set covering", "machines")
+TIMED = (*CHEAP_MAKERS, "tour", "knapsack")
 
 
-def black_box_run(name: str, solver: str, seed: int) -> Record:
-    """One run, whose front is noted at each budget. Each seed is another instance."""
-    problem, fronts = MAKERS[name](np.random.default_rng(seed)), []
-    algorithm = _algorithm(solver, problem)
-    algorithm.setup(problem, termination=("n_eval", BUDGETS[-1]), seed=seed)
-    for budget in BUDGETS:
-        while algorithm.has_next() and algorithm.evaluator.n_eval < budget:
-            algorithm.next()
-        fronts.append([s.F.tolist() for s in algorithm.opt if s.feas])
-    return {"fronts": fronts}
+def _instance(name: str, seed: int) -> BlackBox:
+    return (MAKERS | CHEAP_MAKERS)[name](np.random.default_rng(seed))
 
 
-def black_box_pace(name: str) -> Record:
-    """Processor time, one run straight after the other."""
-    clock = [time.process_time()]
-    for solver in SOLVERS[:2]:
-        black_box_run(name, solver, 1)
-        clock.append(time.process_time())
-    return {"ratio": (clock[1] - clock[0]) / (clock[2] - clock[1])}
+def black_box_scale(name: str, seed: int) -> Record:
+    return {"front": anneal(_instance(name, seed), 0, SCALE_EVALUATIONS)[0].tolist()}
 
 
-def _jobs(name: str, solver: str) -> list[Job]:
-    if solver in SOLVERS[2:] and name in ("layout", "set covering", "machines"):
-        return []
-    if solver == "MOEAD" and MAKERS[name](np.random.default_rng(0)).has_constraints():
-        return []
-    return [Job(black_box_run, (name, solver, seed)) for seed in SEEDS]
+def black_box_run(name: str, solver: str, kind: str, limit: int, seed: int) -> Record:
+    """One run under a limit of the kind "n_eval" or "time". Each seed is another instance."""
+    problem = _instance(name, seed)
+    if solver == "annealing":
+        anneal(problem, seed, evaluations=200)  # This compiles.
+        F, count = anneal(problem, seed, **{"seconds" if kind == "time" else "evaluations": limit})
+        return {"front": F.tolist(), "evaluations": count}
+    algorithm = PAD(encoding=problem.encoding) if solver == "PAD" else NSGA2(**problem.operators())
+    result = minimize(problem, algorithm, (kind, limit), seed=seed)
+    front = [] if result.F is None else result.F.tolist()
+    return {"front": front, "evaluations": result.algorithm.evaluator.n_eval}
 
 
-def _volumes(fronts: list[list[list[float]]]) -> list[float]:
-    """With the joint front scaled to the unit square, at 1.1, as a share of that box."""
-    if not any(fronts):
-        return [0.0] * len(fronts)
-    joint = non_dominated(np.concatenate([F for F in fronts if F]))
-    low, span = joint.min(axis=0), np.maximum(np.ptp(joint, axis=0), 1e-9)
-    return [hypervolume((F - low) / span, np.full(2, 1.1)) / 1.21 if F else 0.0 for F in fronts]
+def _runs(name: str, solver: str, kind: str, limit: int) -> list[Job]:
+    return [Job(black_box_run, (name, solver, kind, limit, seed)) for seed in SEEDS]
+
+
+def _score(run: Job) -> float:
+    """A run's hypervolume over the scale's, one range beyond the scale's worst values."""
+    name, *_, seed = run.arguments
+    scale = np.array(Job(black_box_scale, (name, seed)).result()["front"])
+    point = scale.max(axis=0) + np.maximum(np.ptp(scale, axis=0), 0.01 * np.abs(scale).max(axis=0))
+    front = run.result()["front"]
+    return hypervolume(np.array(front), point) / hypervolume(scale, point) if front else 0.0
+
+
+def _means(name: str, kind: str, limit: int) -> list[str]:
+    scores = ([_score(run) for run in _runs(name, solver, kind, limit)] for solver in SOLVERS)
+    return [f"{np.mean(each):.3f}" for each in scores]
+
+
+def _budgets(name: str) -> tuple[int, ...]:
+    return BUDGETS if name in LONG else BUDGETS[:-1]
 
 
 def black_box() -> Rows:
-    yield "problem", "evaluations", *SOLVERS[:3], "MOEA/D", "p", "time against NSGA-II"
+    yield "problem", "evaluations", *SOLVERS
     for name in MAKERS:
-        jobs = [jobs for solver in SOLVERS if (jobs := _jobs(name, solver))]
-        for b, budget in enumerate(BUDGETS):
-            by_seed = (
-                [job.result()["fronts"][b] for job in runs] for runs in zip(*jobs, strict=True)
-            )
-            volumes = np.array([_volumes(fronts) for fronts in by_seed]).T
-            means = [*(f"{mean:.3f}" for mean in volumes.mean(axis=1)), "-", "-"][:4]
-            pace = f"{Job(black_box_pace, (name,)).result()['ratio']:.1f}" * b
-            yield name, f"{budget:,}", *means, f"{mannwhitneyu(*volumes[:2]).pvalue:.3f}", pace
+        for budget in _budgets(name):
+            yield name, f"{budget:,}", *_means(name, "n_eval", budget)
+
+
+def cheap_box() -> Rows:
+    yield "problem", *SOLVERS, "thousand evaluations a second"
+    for name in TIMED:
+        counts = [
+            np.median([run.result()["evaluations"] for run in _runs(name, solver, "time", SECONDS)])
+            for solver in SOLVERS
+        ]
+        rates = " / ".join(f"{count / SECONDS / 1000:,.0f}" for count in counts)
+        yield name, *_means(name, "time", SECONDS), rates
+
+
+def _suite(kind: str, limits: dict[str, tuple[int, ...]]) -> list[Job]:
+    jobs = [Job(black_box_scale, (name, seed)) for name in limits for seed in SEEDS]
+    for solver in reversed(SOLVERS):
+        for name, own_limits in limits.items():
+            jobs += [run for limit in own_limits for run in _runs(name, solver, kind, limit)]
+    return jobs
 
 
 SUITES = {
-    "black-box": [j for solver in SOLVERS for name in MAKERS for j in _jobs(name, solver)],
-    "black-box-pace": [Job(black_box_pace, (name,)) for name in MAKERS],
+    "black-box": _suite("n_eval", {name: _budgets(name) for name in MAKERS}),
+    "cheap-box": _suite("time", dict.fromkeys(TIMED, (SECONDS,))),
 }
-TABLES = (black_box,)
+TABLES = (black_box, cheap_box)

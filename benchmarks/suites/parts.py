@@ -12,7 +12,7 @@ from pymoo_pad._algorithms.methods import default_pad
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._problems.tsp.model import TourModel
 from pymoo_pad._problems.tsp.tuned import TunedEngine
-from pymoo_pad._problems.tsp.tuning import SolverTuning, Tuning
+from pymoo_pad._problems.tsp.tuning import SolverTuning, TourTuning
 from pymoo_pad._search.lattices import EvenLattice
 from pymoo_pad._search.method import Method
 from pymoo_pad._search.phases.decomposition import PacedWeights, complete_hull
@@ -20,7 +20,7 @@ from pymoo_pad._search.phases.decomposition import PacedWeights, complete_hull
 DEFAULT = default_pad(None, None, None)
 PULLS: Any
 ROUNDS: Any
-PULLS, BRIDGES, ROUNDS = DEFAULT.generation
+PULLS, BRIDGES, ROUNDS = DEFAULT.later_phases
 
 
 class _WithoutPotentials(TunedEngine):
@@ -29,7 +29,7 @@ class _WithoutPotentials(TunedEngine):
 
 
 def _on(engine: type[TunedEngine] = TunedEngine, **tuning: Any) -> Method:
-    variant = type("Variant", (engine,), {"tuning": Tuning(**tuning)})
+    variant = type("Variant", (engine,), {"tuning": TourTuning(**tuning)})
     return replace(
         DEFAULT, engines={TourModel: lambda m, count: variant(m.graph(), m.scales, count)}
     )
@@ -40,14 +40,21 @@ VARIANTS = {
     "edge assembly": _on(solver=SolverTuning(most_assembled_nodes=0)),
     "runners-up": _on(runners_up=1),
     "potentials": _on(_WithoutPotentials),
-    "recombination": _on(mates=(0, 0), donor_mates=0, hurried_mates=0),
-    "deep moves": _on(edges=(2, 2), hurried_edges=2, probes=(0.0, 0.0), hurried_probes=0.0),
-    "pulls": replace(DEFAULT, generation=(BRIDGES, ROUNDS)),
-    "bridges": replace(DEFAULT, generation=(PULLS, ROUNDS)),
-    "previews": replace(DEFAULT, first_phase=(PacedWeights(), complete_hull)),
+    "recombination": _on(mates=0, revisit_mates=0, donor_mates=0, hurried_mates=0),
+    "deep moves": _on(
+        move_edges=2,
+        move_edges_beyond_two=2,
+        hurried_move_edges=2,
+        probes=0.0,
+        revisit_probes=0.0,
+        hurried_probes=0.0,
+    ),
+    "pulls": replace(DEFAULT, later_phases=(BRIDGES, ROUNDS)),
+    "bridges": replace(DEFAULT, later_phases=(PULLS, ROUNDS)),
+    "previews": replace(DEFAULT, first_phases=(PacedWeights(), complete_hull)),
     "dense ends": replace(DEFAULT, lattice=EvenLattice()),
-    "revisits": replace(DEFAULT, generation=(PULLS, BRIDGES, replace(ROUNDS, revisits=0))),
-    "bandit": replace(DEFAULT, generation=(replace(PULLS, greed=0.0), BRIDGES, ROUNDS)),
+    "revisits": replace(DEFAULT, later_phases=(PULLS, BRIDGES, replace(ROUNDS, revisits=0))),
+    "bandit": replace(DEFAULT, later_phases=(replace(PULLS, greed=0.0), BRIDGES, ROUNDS)),
     "noise": default_pad(None, None, 0.0),
 }
 INSTANCES = ("kroAB100", "rdAB100")
@@ -67,10 +74,5 @@ def ablation() -> Rows:
         yield variant, *(f"{median(_jobs(name, 1.1, variant), 'gap'):.1f}" for name in INSTANCES)
 
 
-SUITES = {
-    "ablation": [j for name in INSTANCES for v in VARIANTS for j in _jobs(name, 1.1, v)],
-    "late-ablation": [
-        j for v in ("nothing", "revisits", "bandit", "noise") for j in _jobs("rdAB100", 5, v)
-    ],
-}
+SUITES = {"ablation": [j for name in INSTANCES for v in VARIANTS for j in _jobs(name, 1.1, v)]}
 TABLES = (ablation,)

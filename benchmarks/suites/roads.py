@@ -41,19 +41,22 @@ def lkh_run(city: str, n_stops: int, weight: int) -> Record:
     return {"value": lkh_value(matrix), "seconds": time.process_time() - started}
 
 
-def matrix_run(city: str, n_stops: int, seconds: float | None, seed: int) -> Record:
-    problem = MultiObjectiveTSP(streets.fastest_paths(city, n_stops))
-    result, record = timed(problem, PAD(), seconds and ("time", seconds), seed)
+def _solved(matrices: Array, seconds: float | None, seed: int) -> Record:
+    """A run's record, with its best value under each of the weights."""
+    termination = None if seconds is None else ("time", seconds)
+    result, record = timed(MultiObjectiveTSP(matrices), PAD(), termination, seed)
     return {**record, "values": (result.F @ WEIGHTS.T).min(axis=0).tolist()}
+
+
+def matrix_run(city: str, n_stops: int, seconds: float | None, seed: int) -> Record:
+    return _solved(streets.fastest_paths(city, n_stops), seconds, seed)
 
 
 def parcels_run(city: str, n_addresses: int, n_stops: int, seconds: float, seed: int) -> Record:
     """Each address gets one parcel, and the others go to addresses at random."""
     others = np.random.default_rng(1).integers(n_addresses, size=n_stops - n_addresses)
     at = np.concatenate([np.arange(n_addresses), others])
-    problem = MultiObjectiveTSP(streets.fastest_paths(city, n_addresses)[:, at][:, :, at])
-    result, record = timed(problem, PAD(), ("time", seconds), seed)
-    return {**record, "values": (result.F @ WEIGHTS.T).min(axis=0).tolist()}
+    return _solved(streets.fastest_paths(city, n_addresses)[:, at][:, :, at], seconds, seed)
 
 
 def streets_run(city: str, n_stops: int) -> Record:

@@ -1,125 +1,127 @@
-"""Choosing the engine for a problem, and having its kernels ready before the clock starts."""
+"""Choosing the engine for a problem: the user's domain, a compiled engine, or the black box's.
+
+A compiled engine computes the costs itself and never calls `problem.evaluate`. So it is used only
+if nothing of the user's, such as a subclass, an evaluator or a repair, could change the values.
+"""
 
 import warnings
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 
-from pymoo_pad._archive.archive import Batch
-from pymoo_pad._compiling.jit import announcing_compilation
+from pymoo_pad._algorithms.warm_up import MOST_OBJECTIVES, warm_up_engine, warm_up_search
+from pymoo_pad._base.arrays import Array
 from pymoo_pad._problems.black_box.declaration import HOW_TO_BUILD, space_of
 from pymoo_pad._problems.black_box.engine import BlackBoxEngine
-from pymoo_pad._problems.black_box.ledger import Ledger
-from pymoo_pad._problems.black_box.operators import Operators
+from pymoo_pad._problems.black_box.evaluations import EvaluationLog, n_costs
+from pymoo_pad._problems.black_box.operators import Operators, is_standard
 from pymoo_pad._problems.compiled import (
     CompiledProblem,
     Model,
     is_as_built,
+    is_plain,
     model_of,
-    private_methods,
 )
 from pymoo_pad._problems.user_domain import Domain, UserEngine
 from pymoo_pad._search.engine import Engine
-from pymoo_pad._search.lattices import EvenLattice
-from pymoo_pad._search.method import EngineMaker, Method
-from pymoo_pad._search.phases.adaptive import improve
-from pymoo_pad._search.phases.decomposition import find_ends
-from pymoo_pad._search.phases.pls import Levels
-from pymoo_pad._search.search import Search
-
-
-def _check(problem: Any) -> None:
-    name = type(problem).__name__
-    if not isinstance(problem, Problem):
-        raise TypeError(f"{name} is not a pymoo problem. {HOW_TO_BUILD}")
-    if problem.n_obj < 2:
-        raise ValueError(
-            f"{name} has n_obj={problem.n_obj}, but two or more are needed. If it returns two "
-            "objectives all the same, set problem.n_obj = 2; for one, use pymoo's GA. "
-            f"{HOW_TO_BUILD}"
-        )
-
-
-def _is_plain(evaluator: Evaluator) -> bool:
-    steps = ["eval", *private_methods(Evaluator)]
-    return all(getattr(type(evaluator), name) is getattr(Evaluator, name) for name in steps)
+from pymoo_pad._search.method import Method
 
 
 def engine_for(
     problem: Any,
     method: Method,
+    *,
     domain: Domain | None,
     encoding: str | None,
     operators: Operators,
     evaluator: Evaluator,
 ) -> Engine:
-    """A problem's compiled engine runs only when nothing can stand between it and the values."""
-    _check(problem)
-    n_obj, pinned = min(problem.n_obj, 3), {}
+    """Make the engine for one run, with its kernels ready."""
+    _check_problem(problem, has_domain=domain is not None)
     if domain is not None:
-        if operators.can_vary or operators.repair is not None:
-            raise ValueError(
-                "a domain makes its own moves, so it cannot use a crossover, a mutation or a repair"
-            )
-        _warm_up_search(n_obj)
-        return UserEngine(problem, domain)
+        return _domain_engine(problem, domain, operators)
+
+    may_move = encoding is not None or not operators.may_keep_a_rule
+    pinned: dict[int, int] = {}
     if isinstance(problem, CompiledProblem):
-        model, is_ours = model_of(problem), is_as_built(problem) and _is_plain(evaluator)
-        if is_ours and encoding is None and operators.repair is None:
-            if operators.can_vary:
-                warnings.warn(
-                    f"{problem.name()} has a compiled search, which needs no crossover or "
-                    f"mutation; to use yours instead, pass encoding={model.encoding!r}",
-                    stacklevel=3,
-                )
-            make = method.engines.get(type(model), type(model).engine)
-            _warm_up(type(model), n_obj, model.variant(), make)
-            return make(model, len(method.lattice.shares(problem.n_var, problem.n_obj)))
-        if is_ours and encoding is None:
+        model = model_of(problem)
+        is_untouched = is_as_built(problem) and is_plain(evaluator)
+        if is_untouched and encoding is None:
+            if operators.repair is None:
+                return _compiled_engine(problem, method, operators)
             warnings.warn(
                 f"with a repair, {problem.name()} is searched as a black box, which is far slower",
                 stacklevel=3,
             )
-        encoding, pinned = encoding or model.encoding, model.pinned()
+        # From here on it is a black box, whose model still knows what a solution looks like.
+        encoding = encoding or model.encoding
+        pinned = model.pinned()
         if encoding == "custom":
-            operators = replace(
-                operators,
-                **{k: v for k, v in model.operators().items() if getattr(operators, k) is None},
-            )
+            operators = _completed(operators, model)
+
     space = space_of(problem, encoding, operators, pinned)
-    _warm_up_search(n_obj)
-    return BlackBoxEngine(Ledger(problem, space, operators), evaluator)
+    has_own_sampling = operators.can_sample and not is_standard(operators.sampling)
+    if has_own_sampling and encoding is None and not (operators.can_vary or operators.repair):
+        warnings.warn(
+            "PAD's moves keep no rule of your sampling, beyond the kind of variables; if it has "
+            "one, give a mutation or a repair that keeps it, and otherwise say so with encoding=",
+            stacklevel=3,
+        )
+    warm_up_search(min(n_costs(problem), MOST_OBJECTIVES))
+    return BlackBoxEngine(EvaluationLog(problem, space, operators, may_move=may_move), evaluator)
 
 
-def _tiny_search(engine: Any, shape: tuple[int, int]) -> Search:
-    method = Method(EvenLattice(shape[1]), True, (), ())
-    return Search(engine, method, shape, np.random.default_rng(0), max_solutions=1)
+def _check_problem(problem: Any, *, has_domain: bool) -> None:
+    name = type(problem).__name__
+    if not isinstance(problem, Problem):
+        raise TypeError(f"{name} is not a pymoo problem. {HOW_TO_BUILD}")
+    least = 2 if has_domain else 1
+    if problem.n_obj < least:
+        raise ValueError(
+            f"{name} has n_obj={problem.n_obj}, but {least} or more are needed. If it returns two "
+            f"objectives all the same, set problem.n_obj = 2. {HOW_TO_BUILD}"
+        )
 
 
-@cache
-def _warm_up_search(n_obj: int) -> None:
-    """Run the kernels that all engines share."""
-    with announcing_compilation():
-        search = _tiny_search(UserEngine(None, None), (n_obj, n_obj))  # type: ignore[arg-type]
-        (task := search.task()).offer(*Batch(np.eye(n_obj), np.eye(n_obj)))
-        search.absorb([task.found()])
-        search.thinned = True  # nothing to tell the user here
-        search.thin()
+def check_replacement(problem: Problem, X: Array, F: Array) -> None:
+    """Refuse a problem in place of a compiled one, unless it gives some solutions the same F."""
+    if not np.allclose(problem.evaluate(X, return_values_of=["F"]), F):
+        raise ValueError(
+            "algorithm.problem was replaced by one with other costs, but the compiled search keeps "
+            "its own; start a new run, with the front so far as sampling"
+        )
 
 
-@cache
-def _warm_up(kind: type[Model], n_obj: int, variant: str, make: EngineMaker) -> None:
-    """Run every kernel once on a tiny instance."""
-    problem = kind.miniature(n_obj, variant)
-    _warm_up_search(n_obj)
-    with announcing_compilation():
-        engine = make(model_of(problem), n_obj)
-        search = _tiny_search(engine, (problem.n_var, n_obj))
-        find_ends(search, np.inf)
-        improve(search, [0], engine.perturbation)
-        Levels(1)(search)
-        engine.encode(engine.decode(search.subproblems.rows))
+def _domain_engine(problem: Problem, domain: Domain, operators: Operators) -> Engine:
+    if operators.can_vary or operators.repair is not None:
+        raise ValueError(
+            "a domain makes its own moves, so it cannot use a crossover, a mutation or a repair"
+        )
+    warm_up_search(min(problem.n_obj, MOST_OBJECTIVES))
+    return UserEngine(problem, domain)
+
+
+def _compiled_engine(problem: CompiledProblem, method: Method, operators: Operators) -> Engine:
+    """The method's own engine for this kind of problem, or else the problem's default one."""
+    model = model_of(problem)
+    if operators.can_vary:
+        warnings.warn(
+            f"{problem.name()} has a compiled search, which needs no crossover or "
+            f"mutation; to use yours instead, pass encoding={model.encoding!r}",
+            stacklevel=4,
+        )
+    make_engine = method.engines.get(type(model), type(model).engine)
+    n_obj = min(problem.n_obj, MOST_OBJECTIVES)
+    warm_up_engine(problem.__pad_miniature__, n_obj, model.variant(), make_engine)
+    n_subproblems = len(method.lattice.shares(problem.n_var, problem.n_obj))
+    return make_engine(model, n_subproblems)
+
+
+def _completed(operators: Operators, model: Model) -> Operators:
+    """The user's operators, with the model's own in place of those that were not given."""
+    defaults = model.operators()
+    missing = {name: defaults[name] for name in defaults if getattr(operators, name) is None}
+    return replace(operators, **missing)

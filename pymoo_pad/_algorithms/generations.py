@@ -1,122 +1,158 @@
-"""The two ways to make a generation: a method's phases, or a batch for a black box."""
+"""The ways to make a generation: by a method's phases, or for a black box as in `batches.py`.
 
-import warnings
+The algorithm and its terminations see only `Generations`, and never ask which kind they have.
+"""
+
+import math
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
 
-from pymoo_pad._algorithms.front import population_at
 from pymoo_pad._archive.archive import Batch
-from pymoo_pad._problems.black_box.engine import BlackBoxEngine
 from pymoo_pad._search.phases.decomposition import find_ends
 from pymoo_pad._search.search import Search
 
-_MOST_BARREN = 100  # generations without a feasible solution, if no limit ends them
+#: A run that no limit would end gives up after so many generations without a feasible solution.
+_MOST_INFEASIBLE_GENERATIONS = 100
+#: While nothing is feasible, a solve may take a time limit divided by this. Raising it gives more
+#: and shorter attempts.
+_ATTEMPTS_PER_LIMIT = 100
 
 
-class ByPhases:
-    """The engine evaluates as it searches, so what is asked for has been evaluated."""
+class Generations(ABC):
+    """Makes the generations of one search."""
 
-    def __init__(self, search: Search, problem: Any) -> None:
-        self.search, self.problem = search, problem
+    #: The number of generations over which `Stall` counts new solutions. Raising it makes a run
+    #: without a limit go on for longer.
+    stall_window: int
+    #: The number of generations over which `Plateau` measures the hypervolume's growth. It is None
+    #: on a black box, where a generation is too small for that and progress is too uneven.
+    plateau_window: int | None
+
+    def sample_size(self, pop_size: int) -> int:
+        """The number of solutions to ask of the user's sampling operator."""
+        return pop_size
+
+    def prepare(self) -> None:
+        """Have any further kernels ready. The budget has its limits, and the clock is not on."""
+
+    def offspring(self) -> Population | None:
+        """The solutions that the last generation evaluated, if it is made of such batches."""
+        return None
+
+    def candidates(self) -> Population:
+        """While nothing is feasible, the solutions that the search goes on from."""
+        return Population.empty()
+
+    @abstractmethod
+    def start(self, given: Population) -> None:
+        """Take the user's solutions to start from, of which there may be none."""
+
+    @abstractmethod
+    def run_one(self) -> None:
+        """Do a generation's search, as `ask` and `tell` together would."""
+
+    @abstractmethod
+    def ask(self) -> Population:
+        """Begin a generation, and return the solutions for the user to evaluate."""
+
+    @abstractmethod
+    def tell(self, told: Population) -> None:
+        """Take back the solutions from `ask`, along with any others that the user has added."""
+
+    def add(self, solutions: Population) -> None:
+        """Take solutions that the user has put into the population between generations."""
+        self.tell(solutions)
+
+
+def _key(individual: Individual) -> bytes:
+    """A value by which an individual's X is recognised."""
+    return np.asarray(individual.X).tobytes()
+
+
+class ByPhases(Generations):
+    """Runs the method's phases. The engine evaluates as it searches, so `ask` does all the work."""
+
+    stall_window = 10
+    plateau_window: int | None = 5
+
+    def __init__(self, search: Search, problem: Problem) -> None:
+        self.search = search
+        self.problem = problem
+        # The keys of the solutions from the last `ask`, which `tell` need not take in again.
         self._asked: set[bytes] = set()
+
+    def sample_size(self, pop_size: int) -> int:
+        return len(self.search.subproblems)
 
     def start(self, given: Population) -> None:
         search = self.search
         if len(given):
-            is_kept = search.engine.holds_individuals
-            batch = search.engine.encode(given if is_kept else given.get("X"))
-            if len(batch.rows) < len(given) and not is_kept:
-                warnings.warn(
-                    f"{len(given) - len(batch.rows)} solutions of sampling are infeasible",
-                    stacklevel=2,
-                )
-            search.absorb([[batch]], challenge=search.generation > 0)
+            batch = search.engine.storage.take_in_sampling(given)
+            is_resumed = search.generation > 0  # Only then are the weights already fitted.
+            search.absorb([[batch]], update_incumbents=is_resumed)
 
-    def step(self) -> None:
-        search, budget = self.search, self.search.budget
-        if search.generation == 0 or len(search.archive):
-            for phase in (
-                search.method.generation if search.generation else search.method.first_phase
-            ):
+    def run_one(self) -> None:
+        search = self.search
+        if search.generation == 0:
+            for phase in search.method.first_phases:
                 phase(search)
-        else:  # nothing feasible yet, so nothing to improve on
-            find_ends(search, budget.seconds / 100)
-            is_limited = budget.seconds < np.inf or (
-                search.engine.holds_individuals and budget.evaluations < np.inf
-            )
-            search.finished = search.generation >= _MOST_BARREN and not is_limited
-        search.finished |= search.engine.is_exhausted()
+        elif len(search.archive):
+            for phase in search.method.later_phases:
+                phase(search)
+        else:
+            self._seek_feasible()
+        if search.engine.is_exhausted():
+            search.progress.set_finished(True)
+
+    def _seek_feasible(self) -> None:
+        """Solve for the ends again, since the later phases need a solution to improve on."""
+        search = self.search
+        find_ends(search, search.budget.seconds / _ATTEMPTS_PER_LIMIT)
+        has_tried_enough = search.generation >= _MOST_INFEASIBLE_GENERATIONS
+        search.progress.set_finished(has_tried_enough and not self._has_sure_limit())
+
+    def _has_sure_limit(self) -> bool:
+        """Will the budget run out even if nothing feasible is ever found?"""
+        return self.search.budget.seconds < math.inf
 
     def ask(self) -> Population:
-        """The sub-problems' incumbents."""
-        self.step()
-        state = self.search.subproblems
-        solved = np.flatnonzero(np.isfinite(state.values))
-        solved = solved[np.unique(state.costs[solved], axis=0, return_index=True)[1]]
-        asked = population_at(
-            self.problem, self.search.engine, Batch(state.rows, state.costs), solved
-        )
-        self._asked = {np.asarray(each.X).tobytes() for each in asked}
+        """Run the phases, and return the sub-problems' distinct incumbents."""
+        self.run_one()
+        subproblems = self.search.subproblems
+        solved = np.flatnonzero(np.isfinite(subproblems.values))
+        _, distinct = np.unique(subproblems.costs[solved], axis=0, return_index=True)
+        incumbents = Batch(subproblems.rows, subproblems.costs)
+        asked = self.search.engine.storage.population(self.problem, incumbents, solved[distinct])
+        self._asked = {_key(individual) for individual in asked}
         return asked
 
     def tell(self, told: Population) -> None:
-        engine = self.search.engine
-        new = told[[np.asarray(each.X).tobytes() not in self._asked for each in told]]
-        if len(new):
-            self.search.absorb([[engine.encode(new if engine.holds_individuals else new.get("X"))]])
+        added = told[[_key(individual) not in self._asked for individual in told]]
+        if len(added):
+            batch = self.search.engine.storage.take_in(added)
+            self.search.absorb([[batch]])
         self._asked = set()
 
 
-class ByBatches:
-    """What is asked for is not evaluated yet, as with pymoo's own algorithms."""
+class ByPhasesOnBlackBox(ByPhases):
+    """Runs the phases of a method that has no proposer, such as the paper's, on a black box."""
 
-    def __init__(
-        self, search: Search, engine: BlackBoxEngine, proposer: Any, sizes: tuple[int, int]
-    ) -> None:
-        self.search, self.engine, self.proposer = search, engine, proposer
-        self._sizes = sizes  # of the first batch, and of the others
-        self._waiting = Population.empty()
+    plateau_window = None
 
-    def start(self, given: Population) -> None:
-        starts = self.engine.starts(given, self.search.rng) if len(given) else given
-        is_known = np.array([self.engine.is_evaluated(each) for each in starts], bool)
-        self._waiting = starts[~is_known]
-        if is_known.any():
-            self._take_in(starts[is_known])
+    def sample_size(self, pop_size: int) -> int:
+        return pop_size
 
-    def _room(self, wanted: int) -> int:
-        return int(
-            max(
-                min(wanted, np.ceil(self.search.budget.evaluations - self.engine.evaluator.n_eval)),
-                1,
-            )
-        )
+    def _has_sure_limit(self) -> bool:
+        # A black box counts every infeasible solution as an evaluation too.
+        return super()._has_sure_limit() or self.search.budget.evaluations < math.inf
 
-    def ask(self) -> Population:
-        """The user's solutions first, as far as a limit on evaluations allows."""
-        count = self._room(max(self._sizes[self.search.generation > 0], len(self._waiting)))
-        batch, self._waiting = self._waiting[:count], self._waiting[count:]
-        if len(batch) < count:
-            batch = Population.merge(
-                batch, self.proposer.propose(count - len(batch), self.search.rng)
-            )
-        self.search.finished = len(batch) == 0 or self.engine.ledger.has_seen_all()
-        return batch
 
-    def step(self) -> None:
-        self.tell(self.ask())
-
-    def tell(self, told: Population) -> None:
-        if len(told):
-            self._take_in(told)
-        self.search.budget.n_evaluated = self.engine.evaluator.n_eval
-
-    def _take_in(self, population: Population) -> None:
-        found = self.engine.evaluate(population)
-        self.search.n_nearer += self.proposer.learn(found, self.search.rng) and not len(
-            self.search.archive
-        )
-        if len((feasible := found.feasible()).rows):
-            self.search.absorb([[feasible]], challenge=False)
+def generations_of(algorithm: Any) -> Generations:
+    """The maker of generations in one of our algorithms, once it is set up."""
+    generations: Generations = algorithm.__pad_generations__()
+    return generations

@@ -1,1 +1,1 @@
-"""What every layer uses: array types, names, and checks of arguments."""
+"""What every layer uses: arrays, checks, errors, names and labels, signals and the terminal."""

@@ -8,16 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
-_BLOCK = 2**22  # elements handled at a time, which bounds temporaries and the wait for Ctrl-C
+#: The elements handled at a time. Raising it makes temporary arrays larger, and Ctrl-C slower.
+_BLOCK_SIZE = 2**22
 
 
 def first_index(mask: ArrayLike) -> int | None:
-    """The first place at which a vector is true, or None."""
+    """Return the first index at which a vector is true, or None."""
     return int(np.argmax(mask)) if np.any(mask) else None
 
 
 def first_cell(mask: Array) -> tuple[int, int] | None:
-    """The first row and column at which a matrix is true, or None."""
+    """Return the first row and column at which a matrix is true, or None."""
     if not mask.any():
         return None
     row, column = np.unravel_index(mask.argmax(), mask.shape)
@@ -25,5 +26,10 @@ def first_cell(mask: Array) -> tuple[int, int] | None:
 
 
 def row_blocks(n_rows: int, row_size: int) -> Iterator[slice]:
-    step = max(1, _BLOCK // max(row_size, 1))
-    return (slice(start, min(start + step, n_rows)) for start in range(0, n_rows, step))
+    """Yield slices that cover the rows in blocks of bounded size, each of at least one row.
+
+    `row_size` is the number of elements that working on one row takes.
+    """
+    stride = max(1, _BLOCK_SIZE // max(row_size, 1))
+    for start in range(0, n_rows, stride):
+        yield slice(start, min(start + stride, n_rows))

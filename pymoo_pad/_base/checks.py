@@ -1,10 +1,12 @@
-"""Checks of arguments at the public boundary."""
+"""Checks of the arguments that users pass. Each returns the value or raises a ValueError."""
 
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from pymoo_pad._base.errors import InputError
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
@@ -15,6 +17,7 @@ def whole_number(name: str, value: Any, least: int) -> int:
 
 
 def whole_or_none(name: str, value: Any, least: int) -> int | None:
+    """Check `value` as `whole_number` does, but let None pass."""
     return None if value is None else whole_number(name, value, least)
 
 
@@ -33,23 +36,31 @@ def job_count(value: Any) -> int:
 
 
 def finite_array(name: str, values: Any, least: float = -np.inf) -> NDArray[Any]:
-    """Return `values` as an array of real numbers, or name the first one that is wrong."""
+    """Return `values` as an array of finite real numbers, or name the first one that is wrong.
+
+    None may be below `least`. `name` is the argument or the file that they come from.
+    """
     try:
         array = np.asarray(values)
         if array.dtype.kind == "c":
             raise TypeError("they are complex")
-        array = array if array.dtype.kind in "iuf" else array.astype(float)
+        if array.dtype.kind not in "iuf":
+            array = array.astype(float)
     except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"{name} must be a regular array of real numbers ({error})") from None
+        message = f"{name} must be a regular array of real numbers ({error})"
+        raise InputError(message, name) from None
     wrong = ~(np.isfinite(array) & (array >= least))
     if wrong.any():
         at = [int(i) for i in np.unravel_index(wrong.argmax(), array.shape)]
-        rule = "finite, not NaN" + (f", and at least {least:g}" if least > -np.inf else "")
-        raise ValueError(f"{name} must be {rule}, but holds {array[tuple(at)]} at {at}")
+        rule = "finite, not NaN"
+        if least > -np.inf:
+            rule += f", and at least {least:g}"
+        raise InputError(f"{name} must be {rule}, but holds {array[tuple(at)]} at {at}", name)
     return array
 
 
 def checked_front(F: Any) -> NDArray[Any]:
+    """Return `F` as a matrix of finite floats, with one row a solution and at least one."""
     if F is None:
         raise ValueError("there is no front to pick from: the run found no feasible solution")
     front = finite_array("F", F).astype(float)

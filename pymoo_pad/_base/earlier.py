@@ -1,4 +1,7 @@
-"""Building a problem as an earlier version did, since its checkpoints depend on that."""
+"""Building a problem as version 0.2 did, so that the checkpoints of that version still open.
+
+A checkpoint holds a fingerprint of the problem as it was built, and opens only if it matches.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +12,7 @@ _is_as_in_0_2 = ContextVar("is_as_in_0_2", default=False)
 
 @contextmanager
 def building_as_in_0_2() -> Iterator[None]:
-    """Inside, costs get the units of version 0.2, and thinned networks its choices."""
+    """Within this block, scale costs and thin the paths of networks as version 0.2 did."""
     token = _is_as_in_0_2.set(True)
     try:
         yield
@@ -18,4 +21,5 @@ def building_as_in_0_2() -> Iterator[None]:
 
 
 def is_as_in_0_2() -> bool:
+    """Is the caller within `building_as_in_0_2`?"""
     return _is_as_in_0_2.get()

@@ -1,16 +1,17 @@
-"""Checks of solutions that users hand in. Kernels index with them and check nothing."""
+"""Checks of solutions that users hand in. Kernels use them as indices, and check no bounds."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pymoo_pad._base.arrays import Array, row_blocks
+from pymoo_pad._base.arrays import Array, first_cell, first_index, row_blocks
 
 
 def as_rows(X: ArrayLike, n_var: int) -> Array:
-    """`X` as a matrix of numbers with one solution a row."""
+    """Return `X` as a matrix with one solution of `n_var` numbers a row, or raise a ValueError."""
     try:
         rows = np.atleast_2d(np.asarray(X))
-        rows = rows.astype(float) if rows.dtype.kind not in "biuf" else rows
+        if rows.dtype.kind not in "biuf":
+            rows = rows.astype(float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"solutions must be rows of {n_var} numbers: {error}") from None
     if rows.ndim != 2 or rows.shape[1] != n_var:
@@ -19,12 +20,12 @@ def as_rows(X: ArrayLike, n_var: int) -> Array:
 
 
 def check_permutations(X: ArrayLike, n: int) -> Array:
-    """`X` as integer rows, each a permutation of 0 to n - 1."""
+    """Return `X` as rows of integers, or raise a ValueError unless each permutes 0 to n - 1."""
     rows = as_rows(X, n)
     for block in row_blocks(len(rows), n):
-        wrong = np.flatnonzero((np.sort(rows[block], axis=1) != np.arange(n)).any(axis=1))
-        if len(wrong):
-            row = block.start + wrong[0]
+        is_wrong = (np.sort(rows[block], axis=1) != np.arange(n)).any(axis=1)
+        if (first_wrong := first_index(is_wrong)) is not None:
+            row = block.start + first_wrong
             missing = np.setdiff1d(np.arange(n), rows[row])[0]
             raise ValueError(
                 f"solution {row} is not a permutation of 0 to {n - 1}: it lacks {missing}"
@@ -33,10 +34,9 @@ def check_permutations(X: ArrayLike, n: int) -> Array:
 
 
 def check_bits(X: ArrayLike, n: int) -> Array:
-    """`X` as boolean rows."""
+    """Return `X` as rows of `n` booleans, or raise a ValueError unless it holds only 0 and 1."""
     rows = as_rows(X, n)
-    wrong = np.argwhere((rows != 0) & (rows != 1))
-    if len(wrong):
-        row, column = wrong[0]
+    if (cell := first_cell((rows != 0) & (rows != 1))) is not None:
+        row, column = cell
         raise ValueError(f"solution {row} holds {rows[row, column]}, but only 0 and 1 are allowed")
     return np.ascontiguousarray(rows, dtype=bool)

@@ -1,4 +1,10 @@
-"""Inputs that carry labels, such as data frames, series and dicts, put into one order."""
+"""Putting inputs that carry labels, such as data frames, series and dicts, into one order.
+
+Each input's rows or columns are described by an `Axis`, and `align` matches the axes by label.
+Inputs without labels go by position. pandas numbers rows from 0 by default, and those numbers
+mostly name nothing, so an `Axis` holds them as a `range` to tell them from real labels. pandas is
+never imported here: its objects are recognised by their attributes.
+"""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -8,30 +14,37 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_pad._base.arrays import Array
-from pymoo_pad._base.names import checked_names, name_key, order_by_name, tidy_name
+from pymoo_pad._base.errors import InputError
+from pymoo_pad._base.names import check_names, name_key, order_by_name, tidy_name
 
 
 class Axis(NamedTuple):
     """The rows or the columns of one input."""
 
-    source: str  # for messages
+    #: The file or the argument that the input comes from, for messages.
+    source: str
+    #: The number of entries.
     size: int
-    #: None without labels, and a range for the numbers that pandas gives by default.
+    #: The entries' labels. It is None without labels, and a range for pandas' default numbers.
     labels: Sequence[Any] | None = None
 
 
 class Alignment(NamedTuple):
-    #: The labels in the common order, as the user gave them; None if nothing is named.
+    """The order that `align` found for several axes."""
+
+    #: The labels in the common order, as the user gave them, or None if nothing is named.
     labels: list[Any] | None
     #: For each axis, the position in it of each entry of the common order.
     orders: list[Array]
 
 
 def is_frame(data: Any) -> bool:
+    """Is it a pandas data frame?"""
     return all(hasattr(data, attribute) for attribute in ("columns", "index", "to_numpy"))
 
 
 def is_series(data: Any) -> bool:
+    """Is it a pandas series?"""
     return hasattr(data, "index") and hasattr(data, "to_frame")
 
 
@@ -41,19 +54,25 @@ def is_labelled(data: Any) -> bool:
 
 
 def is_integer(label: Any) -> bool:
+    """Is it an integer of Python's or numpy's? A bool does not count."""
     return isinstance(label, Integral) and not isinstance(label, bool)
 
 
 def labels_of(index: Any) -> Sequence[Any]:
-    """A pandas index as the labels of an `Axis`."""
+    """Return a pandas index as the labels of an `Axis`: a range, or integers and tidy text."""
     numbers = range(len(index))
     if list(index) == list(numbers):
         return numbers
     return [label if is_integer(label) else tidy_name(label) for label in index]
 
 
+def as_text(labels: Sequence[Any] | None) -> list[str] | None:
+    """Return the labels as strings, or None if there are none."""
+    return None if labels is None else [str(label) for label in labels]
+
+
 def split_labels(source: str, data: Any) -> tuple[Axis, list[Any]]:
-    """The first axis of a list, an array, a dict, a series or a data frame, and its entries."""
+    """Return the first axis and the entries of a list, array, dict, series or data frame."""
     if isinstance(data, Mapping):
         return Axis(source, len(data), labels_of(list(data))), list(data.values())
     if not is_labelled(data):
@@ -68,7 +87,7 @@ def _keys(labels: Sequence[Any]) -> list[str]:
 
 
 def is_numbering(labels: Sequence[Any]) -> bool:
-    """Are they the numbers from 0, in any order?"""
+    """Are the labels the numbers from 0, in any order?"""
     return set(_keys(labels)) == set(_keys(range(len(labels))))
 
 
@@ -81,7 +100,11 @@ def has_repeats(labels: Sequence[Any]) -> bool:
 
 
 def without_shared_repeats(axes: Sequence[Axis]) -> list[Axis]:
-    """Columns of one table may share an index with repeats, which names nothing."""
+    """Return the axes, without their labels if those are all one list that has repeats.
+
+    That is what the columns of one data frame have if its index has repeats. Such an index names
+    nothing, and the columns are in one order already.
+    """
     indexes = [list(axis.labels) for axis in axes if axis.labels is not None]
     if indexes and has_repeats(indexes[0]) and all(index == indexes[0] for index in indexes):
         return [axis._replace(labels=None) for axis in axes]
@@ -89,13 +112,19 @@ def without_shared_repeats(axes: Sequence[Axis]) -> list[Axis]:
 
 
 def goes_by_row(axis: Axis, places: Sequence[Any] | None) -> bool:
-    """Is a pandas index no more than row numbers, beside places with those labels or none?
+    """Should an input's rows be matched to the places by position, rather than by label?
 
-    Sorting a table shuffles its row numbers, so they are labels only if the places have them too.
+    `places` are the places' labels, if they have any. Sorting a data frame shuffles its row
+    numbers, so those count as labels only if the places are labelled by such numbers too. Where
+    shuffled numbers are ignored, the user is warned.
     """
-    if axis.labels is None or (places is None and has_repeats(axis.labels)):
+    if axis.labels is None:
         return True
-    if not is_numbering(axis.labels) or (places is not None and is_numbering(places)):
+    if places is None and has_repeats(axis.labels):
+        return True
+    if not is_numbering(axis.labels):
+        return False
+    if places is not None and is_numbering(places):
         return False
     if not isinstance(axis.labels, range):
         warnings.warn(
@@ -107,102 +136,141 @@ def goes_by_row(axis: Axis, places: Sequence[Any] | None) -> bool:
     return True
 
 
-def _has_names(axis: Axis) -> bool:
-    return axis.labels is not None and not isinstance(axis.labels, range)
+def align(axes: Sequence[Axis], noun: str, names: Sequence[Any] | None = None) -> Alignment:
+    """Match the axes by their labels, and return their common order.
+
+    The first labelled axis sets the order. Axes without labels go by position.
+
+    Args:
+        axes: One axis for each input.
+        noun: What the entries are, in the plural, for messages.
+        names: The user's names for the entries. If they are the same as the labels, they set the
+            order instead. Otherwise they rename the entries.
+
+    Raises:
+        ValueError: If the axes differ in their sizes or their labels, if the names do not fit, or
+            if it is unclear which order the axes without labels are in.
+    """
+    labelled = _labelled_axes(axes)
+    leader = labelled[0] if labelled else axes[0]
+    common_labels = leader.labels if labelled else None
+    is_ordered_by_names = False
+    if names is not None:
+        names = _names_as_list(names, common_labels)
+        check_names(names, leader.size, noun)
+        if common_labels is not None:
+            is_ordered_by_names = set(_keys(names)) == set(_keys(common_labels))
+            if is_ordered_by_names:
+                common_labels = names
+            else:
+                _check_renaming(names, leader)
+
+    # An axis without labels could be in the order of any labelled one, so those have to agree,
+    # unless the names have settled the order.
+    may_reorder = is_ordered_by_names or len(labelled) == len(axes)
+    orders = []
+    for axis in axes:
+        if any(axis is each for each in labelled):
+            own_labels = axis.labels or ()
+            order = order_by_name(common_labels or (), leader.source, own_labels, axis.source)
+        else:
+            order = np.arange(axis.size)
+        _check_same_size(axes[0], axis, noun)
+        is_reordered = (order != np.arange(axis.size)).any()
+        if is_reordered and not may_reorder:
+            raise InputError(
+                f"{leader.source} and {axis.source} list the {noun} in different orders, so values "
+                "without names cannot be matched to them; add names",
+                axis.source,
+            )
+        orders.append(order)
+
+    if names is not None:
+        return Alignment(names, orders)
+    if common_labels is None or isinstance(common_labels, range):
+        return Alignment(None, orders)
+    return Alignment(list(common_labels), orders)
 
 
 def _labelled_axes(axes: Sequence[Axis]) -> list[Axis]:
-    """The default numbers of pandas are labels only beside the same numbers in another order."""
-    named = [axis for axis in axes if _has_names(axis)]
-    if named and is_numbering(named[0].labels or ()):
-        return [axis for axis in axes if axis.labels is not None]
-    return named
+    """Return the axes that are to be matched by label.
+
+    The default numbers of pandas count as labels only beside the same numbers in another order.
+    """
+    with_labels = [axis for axis in axes if axis.labels is not None]
+    with_own_labels = [axis for axis in with_labels if not isinstance(axis.labels, range)]
+    if with_own_labels and is_numbering(with_own_labels[0].labels or ()):
+        return with_labels
+    return with_own_labels
+
+
+def _names_as_list(names: Any, labels: Sequence[Any] | None) -> list[Any]:
+    """Return the user's names as a list.
+
+    A series of new names whose index holds the labels gives each label its name, so it is put
+    into the order of the labels. Any other names keep their own order.
+    """
+    if not is_series(names) or labels is None:
+        return list(names)
+    axis, entries = split_labels("names", names)
+    index = axis.labels or ()
+    label_keys = sorted(_keys(labels))
+    is_indexed_by_labels = sorted(_keys(index)) == label_keys
+    are_new_names = sorted(_keys(entries)) != label_keys
+    if is_indexed_by_labels and are_new_names:
+        return [entries[i] for i in order_by_name(labels, "the costs", index, "names")]
+    return entries
 
 
 def _check_renaming(names: Sequence[Any], axis: Axis) -> None:
-    """Names may replace labels one by one, but not take one from another position."""
-    positions = {key: i for i, key in enumerate(_keys(axis.labels or ()))}
-    if is_numbering(axis.labels or ()) or all(map(is_integer, names)):
-        return
-    for i, name in enumerate(names):
-        if positions.get(name_key(name), i) != i:
-            raise ValueError(
-                f"{tidy_name(name)!r} is number {i} of the names given, but number "
-                f"{positions[name_key(name)]} in {axis.source}, whose other labels differ; give "
-                "the same names, or none"
-            )
+    """Refuse new names of which one is the label of another entry, as that is likely a mix-up.
 
-
-def _listed_names(names: Any, common: Sequence[Any] | None) -> list[Any]:
-    """A series whose index holds the labels gives each its new name, in whatever order."""
-    if not is_series(names) or common is None:
-        return list(names)
-    index, listed = split_labels("names", names)
-    labels = sorted(_keys(common))
-    if sorted(_keys(index.labels or ())) != labels or sorted(_keys(listed)) == labels:
-        return listed
-    return [listed[i] for i in order_by_name(common, "the costs", index.labels or (), "names")]
-
-
-def align(axes: Sequence[Axis], noun: str, names: Sequence[Any] | None = None) -> Alignment:
-    """Match the axes by their labels. Those without labels go by position.
-
-    The first labelled axis sets the order. `names` that are the same labels set it instead, and
-    other `names` rename the entries. `noun` says what those are, in the plural.
+    Row numbers as labels, and integers as names, may overlap by chance and are let through.
     """
-    labelled = _labelled_axes(axes)
-    first = labelled[0] if labelled else axes[0]
-    common = first.labels if labelled else None
-    is_ordered_by_names = False
-    if names is not None:
-        names = _listed_names(names, common)
-        checked_names(names, first.size, noun)
-        is_ordered_by_names = common is not None and set(_keys(names)) == set(_keys(common))
-        if is_ordered_by_names:
-            common = names
-        elif labelled:
-            _check_renaming(names, first)
-    orders = []
-    for axis in axes:
-        order = np.arange(axis.size)
-        if any(axis is each for each in labelled):
-            order = order_by_name(common or (), first.source, axis.labels or (), axis.source)
-        if axis.size != axes[0].size:
-            raise ValueError(
-                f"all inputs need the same {noun}, but {axes[0].source} has {axes[0].size} and "
-                f"{axis.source} has {axis.size}"
+    labels = axis.labels or ()
+    if is_numbering(labels) or all(map(is_integer, names)):
+        return
+    position_of_label = {key: i for i, key in enumerate(_keys(labels))}
+    for i, name in enumerate(names):
+        position = position_of_label.get(name_key(name))
+        if position is not None and position != i:
+            raise InputError(
+                f"{tidy_name(name)!r} is number {i} of the names given, but number {position} in "
+                f"{axis.source}, whose other labels differ; give the same names, or none",
+                axis.source,
             )
-        is_reordered = (order != np.arange(axis.size)).any()
-        if is_reordered and len(labelled) < len(axes) and not is_ordered_by_names:
-            raise ValueError(
-                f"{first.source} and {axis.source} list the {noun} in different orders, so values "
-                "without names cannot be matched to them; add names"
-            )
-        orders.append(order)
-    if names is None and common is not None and not isinstance(common, range):
-        names = list(common)
-    return Alignment(names, orders)
+
+
+def _check_same_size(first: Axis, axis: Axis, noun: str) -> None:
+    if axis.size != first.size:
+        raise InputError(
+            f"all inputs need the same {noun}, but {first.source} has {first.size} and "
+            f"{axis.source} has {axis.size}",
+            axis.source,
+        )
 
 
 def in_order_of(names: Sequence[Any], where: str, values: Any, source: str) -> Any:
-    """A dict or a series with one value a name as a list. Anything else stays as it is."""
+    """Return a dict or a series as a list in the order of `names`. Other values stay as they are.
+
+    `where` and `source` say where the names and the values come from, for messages.
+    """
     if not is_labelled(values):
         return values
-    own, entries = split_labels(source, values)
-    order = align([Axis(where, len(names), names), own], "entries").orders[1]
+    axis, entries = split_labels(source, values)
+    _, order = align([Axis(where, len(names), names), axis], "entries").orders
     return [entries[i] for i in order]
 
 
 def by_column_of(table: Any, values: Any, source: str) -> Any:
-    """Values for the columns of a table, in their order if both have labels."""
+    """Return one value for each column of a front, in the columns' order if both have labels.
+
+    If only the values have labels, a dict is refused, and a series goes by order with a warning.
+    """
     if is_frame(table):
         return in_order_of(labels_of(table.columns), "the table's columns", values, source)
     if isinstance(values, Mapping):
-        raise ValueError(f"{source} can be a dict only if F is a data frame; give a list")
+        raise InputError(f"{source} can be a dict only if F is a data frame; give a list", source)
     if is_series(values) and not isinstance(labels_of(values.index), range):
         warnings.warn(f"F has no column names, so the {source} go by their order", stacklevel=3)
     return values
-
-
-def as_text(labels: Sequence[Any] | None) -> list[str] | None:
-    return None if labels is None else [str(label) for label in labels]

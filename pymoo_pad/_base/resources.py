@@ -1,16 +1,16 @@
-"""The machine's cores and memory."""
+"""Counting the machine's cores, and saying what was being built when its memory ran out."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 class OutOfMemoryError(MemoryError):
-    """Says what was being built."""
+    """A MemoryError whose message says what was being built."""
 
 
 @contextmanager
 def building(what: str) -> Iterator[None]:
-    """Name `what` if memory runs out inside, unless an inner block knows better."""
+    """Turn a MemoryError within this block into one that names `what`. The innermost block wins."""
     try:
         yield
     except OutOfMemoryError:
@@ -20,7 +20,10 @@ def building(what: str) -> Iterator[None]:
 
 
 def worker_count(n_jobs: int) -> int:
-    """`n_jobs`, or for -1 the cores that this process may use, by affinity and by its container."""
+    """Return `n_jobs`, or for -1 the number of cores that this process may use.
+
+    That number respects the process's affinity and the limit of its container.
+    """
     if n_jobs > 0:
         return n_jobs
     import loky

@@ -1,4 +1,4 @@
-"""Solutions in the terms that files, picks and pages need, whatever the problem."""
+"""The objectives as users know them: their names, their units and their directions."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -9,41 +9,60 @@ from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.labels import is_integer
 from pymoo_pad._base.names import find_name, name_key
 
+#: How the name of an objective can spell a unit out, as "minutes" does.
+_SPELT_OUT = {"min": "minute", "km": "kilomet", "s": "second", "h": "hour", "mi": "mile"}
+
+
+def numbered_names(n_obj: int) -> list[str]:
+    """The names f1, f2 and so on, for objectives that have none."""
+    return [f"f{j + 1}" for j in range(n_obj)]
+
 
 class Objectives(NamedTuple):
+    """Each list has one entry an objective."""
+
     names: list[str]
+    #: Such as "km", or "" where none is known.
     units: list[str]
     #: F holds minus the values of these, as pymoo minimises.
     maximised: list[bool]
 
     @classmethod
     def plain(cls, names: Sequence[str]) -> "Objectives":
+        """Minimised objectives without units."""
         return cls(list(names), [""] * len(names), [False] * len(names))
 
     def signed(self, F: Array) -> Array:
-        """From F to the values in the user's own sign, or back."""
-        return F * np.where(self.maximised, -1.0, 1.0) + 0.0
+        """Turn F into the values in the user's own sign, or those back into F."""
+        return F * np.where(self.maximised, -1.0, 1.0) + 0.0  # Adding 0 turns -0.0 into 0.0.
 
     def unit(self, j: int) -> str:
-        """The unit, unless the name gives it already."""
-        unit, name = self.units[j], name_key(self.names[j])
+        """The unit to show beside an objective's name, or "" if the name gives it already."""
+        unit = self.units[j]
+        name = name_key(self.names[j])
         words = "".join(c if c.isalnum() else " " for c in name).split()
-        spelt = {"min": "minute", "km": "kilomet", "s": "second", "h": "hour", "mi": "mile"}
-        return "" if unit.lower() in words or spelt.get(unit, "\0") in name else unit
+        is_spelt_out = unit in _SPELT_OUT and _SPELT_OUT[unit] in name
+        return "" if unit.lower() in words or is_spelt_out else unit
 
     def title(self, j: int) -> str:
-        return self.names[j] + (f" ({self.unit(j)})" if self.unit(j) else "")
+        """An objective's name with its unit, as in "distance (km)"."""
+        unit = self.unit(j)
+        return f"{self.names[j]} ({unit})" if unit else self.names[j]
+
+    def titles(self) -> list[str]:
+        return [self.title(j) for j in range(len(self.names))]
 
     def find(self, name: str) -> int:
-        """By its name, or as f1, f2 and so on."""
-        numbered = [f"f{j + 1}" for j in range(len(self.names))]
-        if name_key(name) in numbered and name_key(name) not in map(name_key, self.names):
-            return numbered.index(name_key(name))
+        """The number of the objective with that name. All also answer to f1, f2 and so on."""
+        key = name_key(name)
+        numbered = numbered_names(len(self.names))
+        if key in numbered and key not in map(name_key, self.names):
+            return numbered.index(key)
         return find_name(name, self.names, "objective")
 
 
 def unlike(titles: Sequence[str], taken: Iterable[str]) -> list[str]:
-    """Objectives' titles for columns or properties, changed where another one has the same."""
+    """The objectives' titles, changed where needed to differ from each other and from `taken`."""
     used = set(map(name_key, taken))
     found = []
     for title in titles:
@@ -55,14 +74,16 @@ def unlike(titles: Sequence[str], taken: Iterable[str]) -> list[str]:
 
 
 def distinct_names(labels: Sequence[str | None]) -> list[str]:
+    """Name the objectives by their labels. Missing and repeated ones get the objective's number."""
     names = [label or f"f{j + 1}" for j, label in enumerate(labels)]
     return [name if names.count(name) == 1 else f"{name}_{j + 1}" for j, name in enumerate(names)]
 
 
 def _maximised(names: Sequence[str], chosen: Any) -> list[bool]:
+    if isinstance(chosen, str) or not isinstance(chosen, Iterable):
+        chosen = [chosen]
     flags = [False] * len(names)
-    is_one = isinstance(chosen, str) or not isinstance(chosen, Iterable)
-    for each in [chosen] if is_one else chosen:
+    for each in chosen:
         if is_integer(each) and 0 <= each < len(names):
             flags[int(each)] = True
         elif each is not None:
@@ -76,21 +97,3 @@ def directions(names: Sequence[str], maximise: Any, maximize: Any = None) -> lis
     if maximize is not None and flags != _maximised(names, maximize):
         raise ValueError(f"maximise={maximise!r} and maximize={maximize!r} conflict; give one")
     return flags
-
-
-class Block(NamedTuple):
-    """The columns prefix_1, prefix_2, ... of a front file."""
-
-    prefix: str
-    words: Sequence[str]
-    codes: Array  # [solution, column]: the word's number, or -1 for an empty cell
-
-
-class Step(NamedTuple):
-    """A leg of a route, an item of a packing, or a pair of an assignment."""
-
-    cells: tuple[str, ...]  # under the model's `headings`
-    costs: tuple[float, ...] = ()  # as in F; NaN where an objective is no sum over steps
-    group: str = ""  # the mode or the vehicle, which gives its colour
-    path: tuple[int, ...] = ()  # the points of the map that it passes
-    remarks: tuple[str, ...] = ()  # under the model's `remarks`, such as the arrival time

@@ -26,7 +26,7 @@ _FILES = "CSV, .xlsx, TSPLIB, .npy, a saved matrix reply, GeoJSON or GPX"
 
 
 class _StoreOnce(argparse.Action):
-    """argparse would let the last of two values win in silence."""
+    """Refuses a flag that is given twice with two values. argparse would let the last one win."""
 
     def __call__(
         self,
@@ -35,7 +35,8 @@ class _StoreOnce(argparse.Action):
         values: Any,
         option_string: str | None = None,
     ) -> None:
-        earlier = vars(namespace).setdefault("given", {}).setdefault(self.dest, values)
+        given = vars(namespace).setdefault("given", {})
+        earlier = given.setdefault(self.dest, values)
         if earlier != values:
             parser.error(f"{option_string} is given twice, as {earlier} and as {values}")
         setattr(namespace, self.dest, values)
@@ -79,7 +80,7 @@ def _add_budget(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_reading(parser: argparse.ArgumentParser) -> None:
+def _add_objectives(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the objectives").add_argument
     add(
         "--objectives",
@@ -101,6 +102,9 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="VALUE",
         help="what stands for a missing leg, or none; repeatable",
     )
+
+
+def _add_kinds(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_argument_group("other problems than one tour")
     add = kinds.add_mutually_exclusive_group().add_argument
     add("--knapsack", action="store_true", help="choose from a table of items")
@@ -115,7 +119,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add(
         "--network",
         action="store_true",
-        help="the files list roads; visit the junctions in --stops",
+        help="the files hold roads (CSV, GraphML, TNTP or DIMACS); visit the junctions in --stops",
     )
     add = kinds.add_argument
     add(
@@ -130,7 +134,11 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         help="in a network, a pair's paths beside the best under each weight (default: 64)",
     )
     add("--vehicles", type=_at_least(1), metavar="N", help="the most that a fleet may use")
-    add("--depot", metavar="PLACE", help="where a fleet starts and ends (default: the first place)")
+    add(
+        "--depot",
+        metavar="PLACE",
+        help="where a fleet starts and ends (default: the place marked so, or the first)",
+    )
     add("--travel-time", metavar="NAME", help="the costs that a fleet's time windows go by")
     add(
         "--speed",
@@ -143,20 +151,48 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="[COLUMN=]VALUE",
-        help="of a vehicle; or of a knapsack, for a column of weights",
+        help="of a vehicle or a knapsack; COLUMN names the column of loads",
     )
+
+
+def _add_route(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the route").add_argument
     add("--map", metavar="FILE", help="the places' coordinates, for drawing only")
     add("--open", action="store_true", help="do not return to the start")
     add("--start", metavar="PLACE", help="first place: its name, or its number from 0")
     add("--end", metavar="PLACE", help="last place of an open route")
+
+
+def _add_hints(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for files that are ambiguous").add_argument
     add("--layout", help="matrix, triangle, coordinates, edges (two-way) or arcs (one-way)")
     add("--encoding", help="a code page, such as cp1250")
     add("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
-    add("--metric", help="euclidean, or haversine for latitude and longitude")
-    add("--labels", help="both or none: whether a matrix's first row and column name the places")
+    add("--metric", help="euclidean; haversine for degrees; or dimacs, truncated to one decimal")
+    add("--labels", help="both, rows, columns or none: which sides of a matrix have names or IDs")
     add("--sheet", help="the one worksheet to read")
+    add(
+        "--columns",
+        action="append",
+        default=[],
+        metavar="ROLE=HEADING,...",
+        help="the roles of a table's columns, such as from=a_node,to=b_node; repeatable",
+    )
+    add(
+        "--units",
+        action="append",
+        default=[],
+        metavar="NAME=UNIT,...",
+        help="the units of objectives or columns that state none, such as time=s; repeatable",
+    )
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    """Every flag that says what the problem is, or how its files are read."""
+    _add_objectives(parser)
+    _add_kinds(parser)
+    _add_route(parser)
+    _add_hints(parser)
 
 
 def _add_picks(parser: argparse.ArgumentParser) -> None:
@@ -196,12 +232,7 @@ def _add_picks(parser: argparse.ArgumentParser) -> None:
 
 def _add_solve(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "files",
-        nargs="*",
-        metavar="FILE",
-        help=_FILES,
-    )
+    add("files", nargs="*", metavar="FILE", help=_FILES)
     add(
         "--out", default="front.csv", metavar="FILE", help="the front as CSV (default: %(default)s)"
     )
@@ -290,16 +321,16 @@ def parser() -> argparse.ArgumentParser:
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """Files may stand before, between and after the flags."""
+    """Parse the arguments. Files may stand before, between and after the flags."""
     main = parser()
     arguments, rest = main.parse_known_args(argv)
-    if rest and (any(each.startswith("-") for each in rest) or "files" not in arguments):
-        main.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:
+        are_files = "files" in arguments and not any(word.startswith("-") for word in rest)
+        if not are_files:
+            main.error(f"unrecognized arguments: {' '.join(rest)}")
         arguments.files += rest
-    if arguments.command in ("solve", "inspect") and not (
-        arguments.files or arguments.mode or arguments.stops
-    ):
+    needs_files = arguments.command in ("solve", "inspect")
+    if needs_files and not (arguments.files or arguments.mode or arguments.stops):
         main.error("the following arguments are required: FILE")
     if arguments.command == "compare" and not (arguments.problems or arguments.mode):
         main.error("the following arguments are required: PROBLEM")

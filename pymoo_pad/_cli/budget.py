@@ -7,6 +7,7 @@ from pymoo.termination import get_termination
 
 
 def termination_of(arguments: Namespace) -> Termination | None:
+    """The termination at whichever limit comes first, or None if the flags give none."""
     limits = {
         "time": arguments.time,
         "n_gen": arguments.generations,

@@ -1,4 +1,4 @@
-"""`pymoo-pad compare`."""
+"""`pymoo-pad compare`: from the flags to the algorithms, problems and references of a study."""
 
 import re
 import sys
@@ -12,11 +12,13 @@ from pymoo.core.problem import Problem
 
 from pymoo_pad import MOMAD, PAD, PLS, IteratedPLS, TwoPhasePLS, compare, presets
 from pymoo_pad._base.arrays import Array
+from pymoo_pad._base.errors import OptionError, TooFewObjectivesError
 from pymoo_pad._base.signals import EVERY_STOP, stop_requests
 from pymoo_pad._base.terminal import show
 from pymoo_pad._cli.budget import termination_of
+from pymoo_pad._cli.flags import files_of_flags, hints_of, refuse_all_but
 from pymoo_pad._cli.outputs import check_distinct
-from pymoo_pad._cli.problems import PROBLEM_FLAGS, files_of_flags, hints_of, load_problem, refuse
+from pymoo_pad._cli.problems import read_problem
 from pymoo_pad._compare.references import as_costs
 from pymoo_pad._compare.report import REPORT_FILES
 from pymoo_pad._compare.study import interrupt
@@ -25,7 +27,9 @@ from pymoo_pad._files.cells.numbers import read_columns
 from pymoo_pad._files.formats.delimited import read_grid
 from pymoo_pad._files.formats.source import Source
 from pymoo_pad._files.hints import Hints
-from pymoo_pad._files.stored.fronts import SavedFront
+from pymoo_pad._files.obedience import obeying
+from pymoo_pad._files.stored.front_header import first_part_pattern
+from pymoo_pad._problems.front_files import known_forms, read_front
 
 
 def named_algorithms() -> dict[str, Any]:
@@ -45,12 +49,14 @@ def named_algorithms() -> dict[str, Any]:
 
 
 def _is_import(text: str) -> bool:
+    """Is it of the form module:attribute, and no file?"""
     return bool(re.fullmatch(r"[\w.]+:[\w.]+", text)) and not Path(text).exists()
 
 
 def _imported(text: str) -> Any:
+    """What module:attribute names. Of a class, an instance is made."""
     if "" not in sys.path:
-        sys.path.append("")  # the user's own module, as with `python -m`
+        sys.path.append("")  # This finds the user's own module, as `python -m` does.
     try:
         found = resolve_name(text)
     except (ImportError, AttributeError) as error:
@@ -62,7 +68,8 @@ def _imported(text: str) -> Any:
 
 
 def _algorithms(text: str) -> dict[str, Any]:
-    known, names = named_algorithms(), [name.strip() for name in text.split(",")]
+    known = named_algorithms()
+    names = [name.strip() for name in text.split(",")]
     for name in names:
         if name.lower() not in known and not _is_import(name):
             raise ValueError(
@@ -72,48 +79,61 @@ def _algorithms(text: str) -> dict[str, Any]:
 
 
 def _named(text: str) -> tuple[str, str]:
+    """Split NAME=REST. The name is "" if there is none, or if the = belongs to a file's name."""
     name, equals, rest = text.partition("=")
-    return (name, rest) if equals and not Path(text.split(",")[0]).exists() else ("", text)
+    first_file = text.split(",")[0]
+    if not equals or Path(first_file).exists():
+        return "", text
+    return name, rest
+
+
+def _problem(text: str, arguments: Namespace, hints: Hints) -> tuple[str, Problem]:
+    """The default name and the problem for module:attribute, or for FILE,FILE."""
+    if _is_import(text):
+        problem = _imported(text)
+        if not isinstance(problem, Problem):
+            raise ValueError(f"{text} is not a pymoo problem")
+        return text, problem
+    files = text.split(",") if text else []
+    try:
+        problem = read_problem(files, arguments, hints, readings=[]).problem
+    except TooFewObjectivesError as error:
+        raise ValueError(f"{error}; join the files of one problem with commas") from None
+    return "+".join(Path(file).name.partition(".")[0] for file in files), problem
 
 
 def _problems(arguments: Namespace) -> dict[str, Problem]:
+    # With --mode, the flags name all the files.
+    entries = [_named(text) for text in arguments.problems] or [("modes", "")]
     problems = {}
-    for name, text in map(_named, arguments.problems or ["modes="]):
-        if _is_import(text):
-            problem, name = _imported(text), name or text
-            if not isinstance(problem, Problem):
-                raise ValueError(f"{text} is not a pymoo problem")
-        else:
-            files = text.split(",") if text else []
-            try:
-                problem = load_problem(files, arguments).problem
-            except ValueError as error:
-                if "two objectives" not in str(error):
-                    raise
-                raise ValueError(f"{error}; join the files of one problem with commas") from None
-            name = name or "+".join(Path(file).name.partition(".")[0] for file in files)
-        if name in problems:
-            raise ValueError(f"two problems are called {name!r}: name them with NAME=FILE,FILE")
-        problems[name] = problem
+    with obeying(hints_of(arguments)) as hints:
+        hints.obey("encoding", "decimal")  # They may be meant for the reference sets.
+        for given_name, text in entries:
+            default_name, problem = _problem(text, arguments, hints)
+            name = given_name or default_name
+            if name in problems:
+                raise ValueError(f"two problems are called {name!r}: name them with NAME=FILE,FILE")
+            problems[name] = problem
     return problems
 
 
 def _read_reference(path: str, hints: Hints, problem: Problem) -> Array:
     """A saved front or a table of points, as F."""
     source = Source(path, hints.encoding)
-    if re.search(r"\b(stop|item|agent)_1\b", source.glimpse()):
-        saved = SavedFront(path, hints.encoding)
-        goals = saved.objectives
-        values = goals.signed(saved.costs(hints.decimal))
-        return as_costs(
-            values, goals.names, problem, path, own_sign=True, maximised=goals.maximised
-        )
-    grid = read_grid(source, Hints(decimal=hints.decimal)).trimmed()
-    width, has_header = len(grid.row(0)), is_header(grid.row(0))
-    body = grid.part(slice(has_header, None))
+    if first_part_pattern(known_forms()).search(source.glimpse()):
+        saved = read_front(path, hints.encoding)
+        names, _, maximised = saved.objectives
+        values = saved.objectives.signed(saved.costs(hints.decimal))
+        return as_costs(values, names, problem, path, own_sign=True, maximised=maximised)
+    body = read_grid(source, Hints(decimal=hints.decimal)).trimmed()
+    first_row = body.row(0)
+    width = len(first_row)
+    titles = None
+    if is_header(first_row):
+        titles = [str(cell) for cell in first_row]
+        body = body.part(slice(1, None))
     body.check_rows(width)
-    titles = [str(cell) for cell in grid.row(0)] if has_header else None
-    values = read_columns(body, list(range(width)), [""] * width)[0]
+    values, _ = read_columns(body, list(range(width)), [""] * width)
     return as_costs(values, titles, problem, path, own_sign=True)
 
 
@@ -121,14 +141,14 @@ def _references(arguments: Namespace, problems: dict[str, Problem]) -> dict[str,
     paths: dict[str, str] = {}
     for name, path in map(_named, arguments.reference):
         if not name and len(problems) > 1:
-            raise ValueError(f"say which problem {path} is for: --reference NAME=FILE")
+            raise OptionError(f"say which problem {path} is for: --reference NAME=FILE")
         name = name or next(iter(problems))
         if name not in problems:
             raise ValueError(
                 f"there is a reference set for {name!r}, but the problems are {list(problems)}"
             )
         if paths.setdefault(name, path) != path:
-            raise ValueError(f"--reference is given twice for {name}, as {paths[name]} and {path}")
+            raise OptionError(f"--reference is given twice for {name}, as {paths[name]} and {path}")
     hints = hints_of(arguments)
     return {name: _read_reference(path, hints, problems[name]) for name, path in paths.items()}
 
@@ -136,8 +156,8 @@ def _references(arguments: Namespace, problems: dict[str, Problem]) -> dict[str,
 def _check_files(arguments: Namespace) -> None:
     texts = [_named(text)[1] for text in arguments.problems]
     if texts and all(map(_is_import, texts)):
-        unused = (flag for flag in PROBLEM_FLAGS if flag not in ("encoding", "decimal"))
-        refuse(arguments, "a problem that is imported", *unused)
+        # The two that are left apply to the reference sets.
+        refuse_all_but(arguments, "a problem that is imported", "encoding", "decimal")
     inputs = [file for text in texts for file in text.split(",")]
     inputs += [_named(text)[1] for text in arguments.reference]
     inputs += files_of_flags(arguments)
@@ -148,9 +168,10 @@ def _check_files(arguments: Namespace) -> None:
 def run(arguments: Namespace) -> int:
     termination = termination_of(arguments)
     if termination is None:
-        raise ValueError("give the runs a budget: --time, --generations or --evaluations")
+        raise OptionError("give the runs a budget: --time, --generations or --evaluations")
     _check_files(arguments)
-    algorithms, problems = _algorithms(arguments.algorithms), _problems(arguments)
+    algorithms = _algorithms(arguments.algorithms)
+    problems = _problems(arguments)
     references = _references(arguments, problems)
     with stop_requests(EVERY_STOP, interrupt):
         try:
@@ -165,7 +186,7 @@ def run(arguments: Namespace) -> int:
                 scheduler=arguments.scheduler,
                 verbose=True,
             )
-        except TypeError as error:
+        except TypeError as error:  # What was imported is no algorithm, which is no bug of ours.
             raise ValueError(error) from None
     show(comparison.markdown)
     show(f"Tables, plots and runs are in {arguments.out}")

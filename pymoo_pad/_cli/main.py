@@ -11,24 +11,11 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from pymoo_pad._base.resources import OutOfMemoryError
-from pymoo_pad._base.terminal import tell
 from pymoo_pad._cli.arguments import parse
+from pymoo_pad._cli.messages import EXPECTED, explain, say
 
+#: The exit status that shells expect after Ctrl-C.
 INTERRUPTED = 130
-#: What a user's input or machine can cause.
-EXPECTED = (OSError, ValueError, ImportError, MemoryError)
-
-
-def say(kind: str, message: object) -> None:
-    tell(f"pymoo-pad: {kind}: {' '.join(str(message).split())}")
-
-
-def explain(error: BaseException) -> str:
-    if isinstance(error, OSError) and error.filename:
-        return f"{error.filename}: {error.strerror}"
-    is_nameless = isinstance(error, MemoryError) and not isinstance(error, OutOfMemoryError)
-    return f"out of memory {error}" if is_nameless else str(error)
 
 
 def _show_warning(message: object, *_: Any, **__: Any) -> None:
@@ -37,7 +24,10 @@ def _show_warning(message: object, *_: Any, **__: Any) -> None:
 
 @cache
 def _command(name: str) -> Any:
-    """Collecting garbage among the libraries' objects would take a fifth of a short run."""
+    """Import a subcommand's module, and exempt what that creates from garbage collection.
+
+    Going through the libraries' objects would take a fifth of a short run.
+    """
     gc.disable()
     atexit.register(gc.freeze)
     try:
@@ -48,10 +38,11 @@ def _command(name: str) -> Any:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     arguments = parse(argv)
     os.environ.setdefault("MPLBACKEND", "Agg")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a console may lack the letters of a name
+        sys.stdout.reconfigure(errors="replace")  # A console may lack the letters of a name.
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout, suppress
 from pathlib import Path
 
-from pymoo_pad._cli.main import EXPECTED, explain, say
-from pymoo_pad._files.stored.atomic import PathLike, check_writable, open_descriptor
+from pymoo_pad._cli.messages import EXPECTED, explain, say
+from pymoo_pad._files.stored.atomic import PathLike, cannot_write, check_writable, open_descriptor
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+#: Endings that would promise another format than the CSV that a front is.
+_NOT_CSV = (".xlsx", ".xls", ".npy", ".gz", *_PICTURES)
 
 
 def check_outputs(
@@ -21,13 +23,11 @@ def check_outputs(
     others: Sequence[str | None] = (),
 ) -> None:
     """Every output must be writable, of the right kind, and no other file of this command."""
-    if front and Path(front).suffix.lower() in (".xlsx", ".xls", ".npy", ".gz", *_PICTURES):
-        raise ValueError(f"cannot write {front}: a front is written as CSV, so name it *.csv")
+    if front and Path(front).suffix.lower() in _NOT_CSV:
+        raise cannot_write(front, "a front is written as CSV, so name it *.csv")
     for picture in filter(None, pictures):
         if Path(picture).suffix.lower() not in _PICTURES:
-            raise ValueError(
-                f"cannot write {picture}: a plot's name must end in one of {', '.join(_PICTURES)}"
-            )
+            raise cannot_write(picture, f"a plot's name must end in one of {', '.join(_PICTURES)}")
     outputs = [path for path in (front, *pictures, *others) if path is not None]
     for i, path in enumerate(outputs):
         check_writable(path)
@@ -35,7 +35,7 @@ def check_outputs(
 
 
 def is_same_file(one: PathLike, other: PathLike) -> bool:
-    """Also through links, and where the file system ignores the letter case."""
+    """Do two paths lead to one file? They may by links, or by ignoring the letter case."""
     try:
         return os.path.samefile(one, other)
     except OSError:
@@ -44,22 +44,21 @@ def is_same_file(one: PathLike, other: PathLike) -> bool:
 
 def check_distinct(output: PathLike, others: Iterable[PathLike]) -> None:
     if any(is_same_file(output, other) for other in others):
-        raise ValueError(
-            f"cannot write {output}: that would overwrite another file of this command"
-        )
+        raise cannot_write(output, "that would overwrite another file of this command")
 
 
 def check_report(path: str | None) -> None:
-    if path is not None:
-        if Path(path).suffix.lower() not in (".html", ".htm"):
-            raise ValueError(f"cannot write {path}: a report is a web page, so name it *.html")
-        from pymoo_pad._report.page import plotting_script
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise cannot_write(path, "a report is a web page, so name it *.html")
+    from pymoo_pad._report.page import plotting_script
 
-        plotting_script()  # a missing extra is named before the search, not after it
+    plotting_script()  # So a missing extra is named before the search, and not after it.
 
 
-def attempt(writers: Iterable[Callable[[], object]]) -> bool:
-    """Run them all, whichever fail. Says whether all succeeded."""
+def attempt(*writers: Callable[[], object]) -> bool:
+    """Call every writer, and report those that fail. Returns whether all succeeded."""
     succeeded = True
     for write in writers:
         try:
@@ -77,7 +76,7 @@ def spare_name(path: str, folder: PathLike) -> str:
 
 def save_somewhere(path: str, write: Callable[[str], None]) -> str | None:
     """Write to `path` or, failing that, to a new file elsewhere. Returns where it is."""
-    if attempt([lambda: write(path)]):
+    if attempt(lambda: write(path)):
         return path
     for folder in dict.fromkeys((os.getcwd(), os.path.expanduser("~"), tempfile.gettempdir())):
         spare = spare_name(path, folder)

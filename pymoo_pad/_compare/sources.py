@@ -1,4 +1,7 @@
-"""The source files of a user's own modules, and of all their own that those import."""
+"""The source code of a user's own modules, which is part of a run's digest.
+
+A module is the user's *own* unless it belongs to Python, to an installed library or to pymoo-pad.
+"""
 
 import ast
 import site
@@ -18,21 +21,26 @@ def _library_folders() -> list[Path]:
 
 
 def _file_of(name: str) -> str | None:
-    """Without importing anything, which could run the user's code."""
+    """A module's file, if it has one. Nothing is imported, since that would run the user's code."""
     if name in sys.modules:
         return getattr(sys.modules[name], "__file__", None)
-    spec, folders = None, None
+    spec = None
+    folders = None  # stands for sys.path
     for part in name.split("."):
-        if (spec := PathFinder.find_spec(part, folders)) is None:
+        spec = PathFinder.find_spec(part, folders)
+        if spec is None:
             return None
         folders = list(spec.submodule_search_locations or ())
     return spec.origin if spec else None
 
 
 def own_file(name: str) -> Path | None:
-    """A module's file, unless it belongs to Python or to an installed library."""
+    """A module's file if the module is the user's own, and otherwise None."""
     package = name.partition(".")[0]
-    if package == "pymoo_pad" or not (file := _file_of(name)) or not Path(file).is_file():
+    if package == "pymoo_pad":
+        return None
+    file = _file_of(name)
+    if not file or not Path(file).is_file():
         return None
     path = Path(file).resolve()
     is_installed = any(path.is_relative_to(folder) for folder in _library_folders())
@@ -40,27 +48,45 @@ def own_file(name: str) -> Path | None:
 
 
 def _imports(path: Path, name: str) -> Iterator[str]:
-    """Also those inside functions, which may not have run yet."""
+    """The names of all modules that the module `name`, whose file is `path`, may import.
+
+    Imports inside functions count, though they may not have run yet. `from a import b` gives both
+    a and a.b, since b may be a module.
+    """
     try:
         tree = ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError):  # a compiled module
+    except (SyntaxError, ValueError):  # as for a compiled module
         return
     package = name if path.stem == "__init__" else name.rpartition(".")[0]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+        elif isinstance(node, ast.ImportFrom):
+            is_relative = node.level > 0
+            if is_relative and not package:
+                continue
             module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+            yield module
+            yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
 def own_sources(name: str) -> dict[str, bytes]:
-    """By module. The running script is left out: adding a rival to it should repeat no runs."""
-    sources, waiting, seen = {}, [name], {""}
+    """The source, by module, of an own module and of all own modules that importing it reaches.
+
+    The running script's source counts as empty, so that adding a rival to it repeats no runs.
+    """
+    sources = {}
+    waiting = [name]
+    seen = {""}  # the empty name is the package of a top-level module
     while waiting:
-        if (module := waiting.pop()) not in seen:
-            seen.add(module)
-            if path := own_file(module):
-                sources[module] = b"" if module == "__main__" else path.read_bytes()
-                waiting += [module.rpartition(".")[0], *_imports(path, module)]
+        module = waiting.pop()
+        if module in seen:
+            continue
+        seen.add(module)
+        path = own_file(module)
+        if path is None:
+            continue
+        sources[module] = b"" if module == "__main__" else path.read_bytes()
+        package = module.rpartition(".")[0]
+        waiting += [package, *_imports(path, module)]
     return sources

@@ -1,4 +1,9 @@
-"""A comparison as CSV, Markdown and LaTeX."""
+"""A comparison as CSV, Markdown and LaTeX.
+
+The summary has up to two tables for each problem: the algorithms' mean results, and the verdicts
+on the first algorithm against the others. Both are built as rows of plain text, which Markdown and
+LaTeX then set in their own ways.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,10 +13,14 @@ import numpy as np
 
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.terminal import printable
-from pymoo_pad._compare.scores import Scores
+from pymoo_pad._compare.scores import TESTED_COLUMNS, Scores
 from pymoo_pad._compare.statistics import LEVEL
-from pymoo_pad._files.stored.fronts import csv_cell, number_text
+from pymoo_pad._files.stored.front_writing import csv_cell, number_text
 
+#: Rows of plain text, of which the first holds the headings.
+TextTable = list[list[str]]
+
+#: The summary's first paragraph. `report.py` recognises a summary by its first sentence.
 _PROTOCOL = (
     "Mean ± standard deviation. The reference point is the reference set's nadir plus 10% of its "
     f"range. Verdicts are two-sided Mann-Whitney tests at {LEVEL:.0%}, with Holm's correction over "
@@ -19,6 +28,17 @@ _PROTOCOL = (
     "rival needs to reach its final hypervolume, over the time that the first algorithm needs to "
     "reach the same (medians)."
 )
+_RESULT_HEADINGS = (
+    "algorithm",
+    "runs",
+    "hypervolume",
+    "gap (ppm)",
+    "epsilon × 1000",
+    "IGD+",
+    "points",
+    "seconds",
+)
+#: How each special character is written in LaTeX.
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -34,122 +54,137 @@ _LATEX = {
 }
 
 
+def _one_line(text: str) -> str:
+    return printable(" ".join(text.split()))
+
+
 def escape_latex(text: str) -> str:
-    return "".join(_LATEX.get(c, c) for c in printable(" ".join(text.split())))
+    """The text on one line, in a form that LaTeX prints as it is."""
+    return "".join(_LATEX.get(c, c) for c in _one_line(text))
 
 
 def escape_markdown(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|$~&#])", r"\\\1", printable(" ".join(text.split())))
+    """The text on one line, in a form that Markdown shows as it is."""
+    return re.sub(r"([\\`*_\[\]<>|$~&#])", r"\\\1", _one_line(text))
+
+
+def _csv_text(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else number_text(value)
+    if isinstance(value, str):
+        return csv_cell(value)
+    return str(value)
 
 
 def as_csv(rows: Sequence[dict[str, Any]], columns: Sequence[str]) -> str:
-    def cell(value: Any) -> str:
-        if isinstance(value, float):
-            return "" if np.isnan(value) else number_text(value)
-        return csv_cell(value) if isinstance(value, str) else str(value)
-
-    lines = [",".join(cell(row[column]) for column in columns) for row in rows]
-    return "\n".join([",".join(columns), *lines]) + "\n"
+    """The text of a CSV file with these columns of the rows. NaN becomes an empty cell."""
+    lines = [",".join(columns)]
+    for row in rows:
+        lines.append(",".join(_csv_text(row[column]) for column in columns))
+    return "\n".join(lines) + "\n"
 
 
-def _mean(values: Array, form: str, deviation_form: str | None = None) -> str:
+def _mean_text(values: Array, mean_format: str, deviation_format: str | None = None) -> str:
+    """The mean, with the standard deviation if there are several values; "n/a" unless finite."""
     if not np.isfinite(values).all():
         return "n/a"
-    spread = f" ± {values.std(ddof=1):{deviation_form or form}}" if len(values) > 1 else ""
-    return f"{values.mean():{form}}{spread}"
+    text = format(values.mean(), mean_format)
+    if len(values) > 1:
+        text += " ± " + format(values.std(ddof=1), deviation_format or mean_format)
+    return text
 
 
-def _results(scores: Scores) -> list[list[str]]:
-    rows = [
-        [
-            "algorithm",
-            "runs",
-            "hypervolume",
-            "gap (ppm)",
-            "epsilon × 1000",
-            "IGD+",
-            "points",
-            "seconds",
+def _results_table(scores: Scores) -> TextTable:
+    """Each algorithm's means over its runs."""
+    table = [list(_RESULT_HEADINGS)]
+    for algorithm, runs in scores.outcomes.items():
+        row = [
+            algorithm,
+            str(len(runs)),
+            _mean_text(scores.column(algorithm, "hypervolume"), ".8g", ".2g"),
+            _mean_text(scores.column(algorithm, "gap_ppm"), ",.1f"),
+            _mean_text(1000 * scores.column(algorithm, "epsilon"), ",.2f"),
+            _mean_text(scores.column(algorithm, "igd_plus"), ".4g", ".2g"),
+            _mean_text(scores.column(algorithm, "points"), ",.0f"),
+            format(scores.column(algorithm, "seconds").mean(), ".1f"),
         ]
-    ]
-    for name, runs in scores.outcomes.items():
-        rows.append(
-            [
-                name,
-                str(len(runs)),
-                _mean(scores.column(name, "hypervolume"), ".8g", ".2g"),
-                _mean(scores.column(name, "gap_ppm"), ",.1f"),
-                _mean(1000 * scores.column(name, "epsilon"), ",.2f"),
-                _mean(scores.column(name, "igd_plus"), ".4g", ".2g"),
-                _mean(scores.column(name, "points"), ",.0f"),
-                f"{scores.column(name, 'seconds').mean():.1f}",
-            ]
-        )
-    return rows
+        table.append(row)
+    return table
 
 
-def _verdicts(scores: Scores) -> list[list[str]]:
+def _speed_up_text(ratio: float) -> str:
+    if np.isnan(ratio):
+        return "n/a"
+    if ratio == 0:
+        return "not reached"
+    return f"{ratio:,.1f}"
+
+
+def _verdicts_table(scores: Scores) -> TextTable:
     """The first algorithm against each other one. All pairs are in tests.csv."""
     first = next(iter(scores.outcomes))
     verdicts = {
-        (t["second"], t["indicator"]): t["verdict"] for t in scores.tests if t["first"] == first
+        (test["second"], test["indicator"]): test["verdict"]
+        for test in scores.tests
+        if test["first"] == first
     }
-    rows = [[f"{first} against", "hypervolume", "epsilon", "IGD+", "speed-up"]]
+    table = [[f"{first} against", *TESTED_COLUMNS, "speed-up"]]
     for row in scores.speed_ups():
-        rival, ratio = row["rival"], row["speed_up"]
-        tests = [verdicts.get((rival, key), "n/a") for key in ("hypervolume", "epsilon", "IGD+")]
-        speed_up = f"{ratio:,.1f}" if ratio else "not reached"
-        rows.append([rival, *tests, "n/a" if np.isnan(ratio) else speed_up])
-    return rows
+        rival = row["rival"]
+        against_rival = [verdicts.get((rival, indicator), "n/a") for indicator in TESTED_COLUMNS]
+        table.append([rival, *against_rival, _speed_up_text(row["speed_up"])])
+    return table
 
 
 def _caption(scores: Scores) -> str:
-    point = ", ".join(f"{value:.10g}" for value in scores.point)
+    point = ", ".join(f"{value:.10g}" for value in scores.reference_point)
     facts = f"Reference set of {len(scores.reference_set):,} points; reference point ({point})."
     return " ".join([facts, *scores.notes])
 
 
-def _tables(scores: Scores) -> list[list[list[str]]]:
-    return [table for table in (_results(scores), _verdicts(scores)) if len(table) > 1]
+def _tables(scores: Scores) -> list[TextTable]:
+    """A problem's tables, without any that would hold only its headings."""
+    both = (_results_table(scores), _verdicts_table(scores))
+    return [table for table in both if len(table) > 1]
 
 
 def markdown_table(
     rows: Sequence[Sequence[str]], escape: Callable[[str], str] = escape_markdown
 ) -> str:
-    lines = ["| " + " | ".join(map(escape, row)) + " |" for row in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
+    """The rows as a Markdown table. The first holds the headings."""
+    head, *body = ["| " + " | ".join(map(escape, row)) + " |" for row in rows]
+    rule = "|" + "---|" * len(rows[0])
+    return "\n".join([head, rule, *body])
 
 
 def as_markdown(all_scores: Sequence[Scores], remarks: Sequence[str]) -> str:
-    parts = ["# Comparison", _PROTOCOL, *map(escape_markdown, remarks)]
+    """The text of summary.md: the protocol, the remarks, and a section for each problem."""
+    paragraphs = ["# Comparison", _PROTOCOL, *map(escape_markdown, remarks)]
     for scores in all_scores:
-        parts += [f"## {escape_markdown(scores.name)}", _caption(scores)]
-        parts += map(markdown_table, _tables(scores))
-    return "\n\n".join(parts) + "\n"
+        paragraphs += [f"## {escape_markdown(scores.name)}", _caption(scores)]
+        paragraphs += map(markdown_table, _tables(scores))
+    return "\n\n".join(paragraphs) + "\n"
 
 
-def _tabular(rows: list[list[str]]) -> str:
-    head, *body = [" & ".join(map(escape_latex, row)) + r" \\" for row in rows]
-    columns = "l" + "r" * (len(rows[0]) - 1)
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            head,
-            r"\hline",
-            *body,
-            r"\hline",
-            r"\end{tabular}",
-        ]
-    )
+def _latex_tabular(table: TextTable) -> str:
+    head, *body = [" & ".join(map(escape_latex, row)) + r" \\" for row in table]
+    alignments = "l" + "r" * (len(table[0]) - 1)
+    begin = rf"\begin{{tabular}}{{{alignments}}}"
+    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"])
 
 
 def as_latex(all_scores: Sequence[Scores]) -> str:
-    """One table environment a problem. It needs no packages."""
+    """The text of summary.tex, with one table environment a problem. It needs no packages."""
     parts = [f"% {_PROTOCOL.replace('±', '+-')}"]
     for scores in all_scores:
         caption = escape_latex(f"{scores.name}. {_caption(scores)}")
-        tables = "\n\n\\medskip\n".join(map(_tabular, _tables(scores)))
-        lines = [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{caption}}}", tables]
-        parts.append("\n".join([*lines, r"\end{table}"]))
+        tabulars = "\n\n\\medskip\n".join(map(_latex_tabular, _tables(scores)))
+        lines = [
+            r"\begin{table}",
+            r"\centering\footnotesize",
+            rf"\caption{{{caption}}}",
+            tabulars,
+            r"\end{table}",
+        ]
+        parts.append("\n".join(lines))
     return "\n\n".join(parts) + "\n"

@@ -1,7 +1,9 @@
 """numba's cache on disk, moved to our own folder and made safe against damage.
 
-The safeguards rely on numba's internals. Where those have changed, numba's own cache serves as it
-is. Where nothing can be cached, a warning says so, since every run then has to compile.
+Two wrappers make it safe: `_CheckedFiles` detects a wrong or damaged entry, and `_SafeCache` turns
+any failure into a compilation. They rely on numba's internals. Where those have changed, numba's
+own cache serves as it is. Where nothing can be cached, a warning says so, since every run then has
+to compile.
 """
 
 import hashlib
@@ -21,6 +23,7 @@ _has_warned = False
 
 
 def _warn_of_no_cache(cause: Exception) -> None:
+    """Warn that kernels cannot be cached, but only once in a process."""
     global _has_warned
     if not _has_warned:
         _has_warned = True
@@ -32,23 +35,28 @@ def _warn_of_no_cache(cause: Exception) -> None:
 
 
 class _CheckedFiles:
-    """numba's files, with entries that say what they are.
+    """Wraps numba's cache files, and stores each entry with its key and a checksum.
 
-    A failed or concurrent save can leave the index pointing at another entry's machine code.
+    A failed or concurrent save can leave numba's index pointing at another entry's machine code.
+    An entry whose key or checksum is wrong counts as missing.
     """
 
     def __init__(self, files: Any) -> None:
         from numba.core.serialize import dumps
 
         self._dumps = dumps
-        self._save, self._load, self.flush = files.save, files.load, files.flush
+        # Looking the methods up here raises AttributeError at once if numba lacks one of them.
+        self._save = files.save
+        self._load = files.load
+        self.flush = files.flush
 
     def save(self, key: Any, data: Any) -> None:
         payload = self._dumps(data)
         entry = (key, hashlib.sha256(payload).digest(), payload)
         try:
             self._save(key, entry)
-        except Exception:  # saving first reads the index, which may be damaged
+        except Exception:
+            # Saving first reads the index, which may be damaged. Flushing writes an empty one.
             self.flush()
             self._save(key, entry)
 
@@ -57,29 +65,32 @@ class _CheckedFiles:
         if entry is None:
             return None
         *label, payload = entry
-        is_intact = label == [key, hashlib.sha256(payload).digest()]
-        return pickle.loads(payload) if is_intact else None
+        if label != [key, hashlib.sha256(payload).digest()]:
+            return None
+        return pickle.loads(payload)
 
 
 class _SafeCache:
-    """numba's cache of one kernel, where any failure costs a compilation and never the run."""
+    """Wraps numba's cache of one kernel, so that a failure costs a compilation, never the run."""
 
     def __init__(self, stock: Any) -> None:
         self._stock = stock
-        self._load, self._save = stock.load_overload, stock.save_overload
+        self._load = stock.load_overload
+        self._save = stock.save_overload
         stock._cache_file = _CheckedFiles(stock._cache_file)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stock, name)
 
     def _load_quickly(self, signature: Any, context: Any) -> Any:
-        """numba would first import its whole library, which only compiling needs."""
+        """Load a kernel without importing all of numba, which only compiling needs."""
         from numba.core.runtime import rtsys
 
         rtsys.initialize(context)
         return self._stock._load_overload(signature, context)
 
     def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        """The cached kernel, or None to have it compiled. numba's own way is the fallback."""
         if is_tested():
             with suppress(Exception):
                 return self._load_quickly(*arguments, **options)
@@ -88,6 +99,7 @@ class _SafeCache:
         return None
 
     def save_overload(self, *arguments: Any, **options: Any) -> None:
+        """Save a compiled kernel, or warn that it cannot be saved."""
         try:
             self._save(*arguments, **options)
         except Exception as error:
@@ -95,7 +107,8 @@ class _SafeCache:
 
 
 def _jit_into(folder: Path, function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """numba reads its setting for the folder only while it wraps a function."""
+    """`numba.njit` with its cache in `folder`. Raises OSError if numba puts it elsewhere."""
+    # numba reads this setting only while it wraps a function, so the user's is put back afterwards.
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
@@ -113,9 +126,11 @@ def cached_jit(function: Callable[..., Any], **options: Any) -> Any:
         return function
     try:
         dispatcher = _jit_into(folder_for(function.__module__), function, options)
-    except Exception as error:  # no folder can be written, or numba has changed beyond recognition
+    except Exception as error:
+        # No folder can be written, or numba's cache has changed too much to be used.
         _warn_of_no_cache(error)
         return numba.njit(**options)(function)
+    # If numba lacks the internals that the wrappers need, its own cache stays in place.
     with suppress(AttributeError, ImportError):
         dispatcher._cache = _SafeCache(dispatcher._cache)
     return dispatcher

@@ -1,1 +1,1 @@
-"""Users' costs as exact units, and their weighted sums."""
+"""Users' costs: their tables, their conversion to whole numbers, and their weighted sums."""

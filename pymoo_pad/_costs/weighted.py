@@ -1,4 +1,8 @@
-"""Costs given element by element (an edge, an assignment), as one weighted matrix."""
+"""The weighted sum of the objectives' costs as one matrix, and each row's cheapest entries in it.
+
+Costs have the shape (n, n, objectives). An element is one of the n by n entries: an edge of a
+graph, or a pair of an agent and a task. A forbidden element costs inf.
+"""
 
 from typing import NamedTuple
 
@@ -8,119 +12,163 @@ from pymoo_pad._base.arrays import Array, row_blocks
 from pymoo_pad._compiling.jit import kernel
 from pymoo_pad._compiling.rng import hashed_uniform
 from pymoo_pad._costs.outliers import find_cliff
-from pymoo_pad._costs.units import finite_blocks
+from pymoo_pad._costs.scales import finite_blocks
 
-#: Weighted costs are whole numbers up to 2^34, so their sums are exact and searches cannot cycle.
+#: Ordinary weighted costs are scaled to about this size at most, and rounded to whole numbers.
+#: Their sums are then exact, so a search cannot go round in circles on rounding errors.
 _LARGEST_WEIGHTED = 2.0**34
-#: The weighted cost of a forbidden element; a required one costs minus this.
+#: The weighted cost of a forbidden element. A required element costs minus this.
 PENALTY = 2.0**44
-_HEADROOM = 64
+#: Outliers may weigh this many times `_LARGEST_WEIGHTED`. Raising it leaves the ordinary costs
+#: more digits, and brings the outliers closer to `PENALTY`.
+_OUTLIER_HEADROOM = 64
+#: Under the weights that avoid outliers, an outlier weighs as much as this many of the dearest
+#: ordinary elements. Raising it avoids outliers at a higher cost.
+_OUTLIER_WEIGHT = 2
+#: `typical_cost_gap` compares a row's cheapest entry with the one of this rank. Raising it prunes
+#: less.
+_GAP_RANK = 5
+#: It ignores gaps beyond this many times the lower quartile, as they end at an outlier.
+_MOST_GAP_RATIO = 1000
 
 
 class Extent(NamedTuple):
-    """For each objective, what to subtract from its costs and the largest cost left."""
+    """The range of each objective's costs, from which their weighted sum is scaled."""
 
+    #: Shape (objectives,): what is subtracted from the costs before they are weighted.
     shift: Array
+    #: Shape (objectives,): the largest cost after the shift. Outliers count at a fraction of
+    #: their size.
     largest: Array
-    #: See `Engine.weights_avoiding_outliers`.
-    avoiding: Array | None = None
+    #: Shape (objectives, objectives): row j has the weights that minimise objective j among the
+    #: solutions with the fewest outliers. It is None if there are no outliers.
+    weights_avoiding_outliers: Array | None = None
 
     @classmethod
     def of(cls, costs: Array) -> "Extent":
-        """The extent of costs[a, b, objective], of which some must be finite."""
-        low, high = np.empty((2, costs.shape[2]))
-        for j in range(costs.shape[2]):
-            blocks = (block for block in finite_blocks(costs[:, :, j]) if len(block))
-            bounds = np.array([(block.min(), block.max()) for block in blocks])
-            low[j], high[j] = bounds.min(), bounds.max()
+        """Return the extent of the costs, of which some must be finite."""
+        n_obj = costs.shape[2]
+        low, high = np.array([_finite_range(costs[:, :, j]) for j in range(n_obj)], float).T
         # Noise is a factor, so costs that are negative or mostly a common offset are moved to 0.
         shift = np.where((low < 0) | (low > high - low), low, 0.0)
-        cliffs = [find_cliff(costs[:, :, j]) for j in range(costs.shape[2])]
+        cliffs = [find_cliff(costs[:, :, j]) for j in range(n_obj)]
         if not any(cliffs):
-            return cls(shift, high - shift)
-        tops = np.array([cliff or (top, np.inf) for cliff, top in zip(cliffs, high, strict=True)])
-        ordinary, outlier = np.maximum(tops - shift[:, None], 1).T
-        # One outlier weighs as much as two of the dearest elements of the objective at hand.
-        avoiding = np.where(np.eye(len(low)) > 0, 1 / ordinary, 2 / outlier)
-        # Outliers may weigh nearly as much as a penalty, which leaves the others more digits.
-        return cls(shift, np.maximum(ordinary, (high - shift) / _HEADROOM), avoiding)
+            return cls(shift, largest=high - shift)
+
+        dearest_ordinary = high.copy()
+        least_outlier = np.full(n_obj, np.inf)
+        for j, cliff in enumerate(cliffs):
+            if cliff is not None:
+                dearest_ordinary[j], least_outlier[j] = cliff
+        dearest_ordinary = np.maximum(dearest_ordinary - shift, 1)
+        least_outlier = np.maximum(least_outlier - shift, 1)
+        largest = np.maximum(dearest_ordinary, (high - shift) / _OUTLIER_HEADROOM)
+        is_own_objective = np.eye(n_obj, dtype=bool)
+        avoiding = np.where(is_own_objective, 1 / dearest_ordinary, _OUTLIER_WEIGHT / least_outlier)
+        return cls(shift, largest, avoiding)
 
 
-class Nearest(NamedTuple):
-    """Each row's cheapest columns, cheapest first. Unused places cost infinity."""
+def _finite_range(matrix: Array) -> tuple[float, float]:
+    """Return the least and the largest finite entry."""
+    blocks = (block for block in finite_blocks(matrix) if len(block))
+    ranges = np.array([(block.min(), block.max()) for block in blocks])
+    return ranges.min(), ranges.max()
 
-    columns: Array
-    costs: Array
+
+def scaled_weights(weights: Array, extent: Extent) -> Array:
+    """Return the weights, scaled so that `extent.largest` weighs `_LARGEST_WEIGHTED`."""
+    largest = float((weights * extent.largest).sum()) or 1.0
+    return weights * (_LARGEST_WEIGHTED / largest)
 
 
 @kernel
 def _weigh(
-    costs: Array, first: int, weights: Array, shift: Array, noise: float, seed: int, out: Array
+    costs: Array, first_row: int, weights: Array, shift: Array, noise: float, seed: int, out: Array
 ) -> None:
+    """Write a block of `weighted_matrix` to `out`. `costs` are its rows from `first_row` on."""
     n = costs.shape[1]
     for a in range(len(costs)):
+        row = first_row + a
         for b in range(n):
             total = weights[0] * (costs[a, b, 0] - shift[0])
             total += weights[1] * (costs[a, b, 1] - shift[1])
             for j in range(2, len(weights)):
                 total += weights[j] * (costs[a, b, j] - shift[j])
             if noise:
-                pair = min(first + a, b) * n + max(first + a, b)
-                total *= 1 + noise * (2 * hashed_uniform(seed + pair) - 1)
-            out[a, b] = np.rint(total) if total < PENALTY else PENALTY  # NaN is 0 * inf
-
-
-def unit_weights(weights: Array, extent: Extent) -> Array:
-    """The weights, scaled so that the largest weighted cost is `_LARGEST_WEIGHTED`."""
-    return weights * (_LARGEST_WEIGHTED / (float((weights * extent.largest).sum()) or 1.0))
+                unordered_pair = min(row, b) * n + max(row, b)
+                total *= 1 + noise * (2 * hashed_uniform(seed + unordered_pair) - 1)
+            # A forbidden element's total is inf, or NaN under a weight of 0. Both fail this test.
+            out[a, b] = np.rint(total) if total < PENALTY else PENALTY
 
 
 def weighted_matrix(
     costs: Array, extent: Extent, weights: Array, noise: float = 0.0, seed: int = 0
 ) -> Array:
-    """The weighted sum of costs[a, b], times a factor in 1 +- noise hashed from seed and {a, b}."""
+    """Return the weighted sum of the costs, as whole numbers in float32.
+
+    Each entry is multiplied by a factor from 1 - noise to 1 + noise. That is a hash of the seed
+    and the pair, and is the same for [a, b] and [b, a]. Forbidden elements cost `PENALTY`.
+    """
     matrix = np.empty(costs.shape[:2], np.float32)
-    weights = unit_weights(weights, extent)
+    weights = scaled_weights(weights, extent)
     for rows in row_blocks(len(costs), len(costs)):
         _weigh(costs[rows], rows.start, weights, extent.shift, noise, seed, matrix[rows])
     return matrix
 
 
+class Nearest(NamedTuple):
+    """The cheapest entries of each row of a matrix, cheapest first."""
+
+    #: Shape (rows, count): the entries' columns.
+    columns: Array
+    #: Shape (rows, count): the entries' costs. A row with too few entries ends in inf.
+    costs: Array
+
+
 @kernel
 def _fill_nearest(matrix: Array, nearest: Nearest) -> None:
+    """Fill `nearest`, whose costs must start as inf, by an insertion sort of each row."""
     columns, costs = nearest
+    n = matrix.shape[1]
     last = columns.shape[1] - 1
     for a in range(len(matrix)):
-        bound = np.float32(PENALTY)
-        for step in range(matrix.shape[1]):
-            # Starting behind the diagonal shares ties out, instead of favouring low numbers.
-            b = a + step if a + step < matrix.shape[1] else a + step - matrix.shape[1]
-            if matrix[a, b] < bound:
-                at = last
-                while at > 0 and costs[a, at - 1] > matrix[a, b]:
-                    columns[a, at], costs[a, at] = columns[a, at - 1], costs[a, at - 1]
-                    at -= 1
-                columns[a, at], costs[a, at] = b, matrix[a, b]
-                bound = min(costs[a, last], np.float32(PENALTY))
+        cost_to_beat = np.float32(PENALTY)
+        for offset in range(n):
+            # Starting at the diagonal shares ties out, instead of favouring low column numbers.
+            b = a + offset if a + offset < n else a + offset - n
+            if matrix[a, b] < cost_to_beat:
+                rank = last
+                while rank > 0 and costs[a, rank - 1] > matrix[a, b]:
+                    columns[a, rank] = columns[a, rank - 1]
+                    costs[a, rank] = costs[a, rank - 1]
+                    rank -= 1
+                columns[a, rank] = b
+                costs[a, rank] = matrix[a, b]
+                cost_to_beat = min(costs[a, last], np.float32(PENALTY))
 
 
 def nearest_columns(matrix: Array, count: int) -> Nearest:
-    """The `count` cheapest entries of each row of a square matrix, forbidden ones left out."""
+    """Return the `count` cheapest entries of each row of a square matrix, none forbidden."""
     shape = (len(matrix), count)
-    nearest = Nearest(np.zeros(shape, np.int16), np.full(shape, np.inf, np.float32))
+    nearest = Nearest(columns=np.zeros(shape, np.int16), costs=np.full(shape, np.inf, np.float32))
     _fill_nearest(matrix, nearest)
     return nearest
 
 
 def nearest_rows(matrix: Array, count: int) -> Nearest:
-    """The same for each column."""
+    """Return the `count` cheapest entries of each column. `Nearest.columns` then holds rows."""
     return nearest_columns(np.ascontiguousarray(matrix.T), count)
 
 
-def cost_step(nearest: Nearest) -> float:
-    """How much dearer a row's fifth choice is than its first: the yardstick for pruning."""
-    costs = np.where(np.abs(nearest.costs[:, :5]) < PENALTY, nearest.costs[:, :5], np.nan)
-    steps = np.fmax.reduce(costs, axis=1) - np.fmin.reduce(costs, axis=1)
-    steps = np.nan_to_num(steps)
-    usual = steps <= 1000 * np.quantile(steps[steps > 0], 0.25) if steps.any() else steps == 0
-    return float(steps[usual].mean())  # without the rows whose fifth choice is an outlier
+def typical_cost_gap(nearest: Nearest) -> float:
+    """Return how much dearer a row's fifth cheapest entry is than its first, on average.
+
+    Searches prune by multiples of this gap. Required and forbidden elements do not count.
+    """
+    costs = nearest.costs[:, :_GAP_RANK]
+    costs = np.where(np.abs(costs) < PENALTY, costs, np.nan)
+    gaps = np.nan_to_num(np.fmax.reduce(costs, axis=1) - np.fmin.reduce(costs, axis=1))
+    if not gaps.any():
+        return 0.0
+    lower_quartile = np.quantile(gaps[gaps > 0], 0.25)
+    return float(gaps[gaps <= _MOST_GAP_RATIO * lower_quartile].mean())

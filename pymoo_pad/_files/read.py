@@ -1,158 +1,247 @@
-"""Reading any instance file. The content tells the format; the name's ending does not."""
+"""Reading any instance file: telling its format and layout, and calling the reader for them.
 
-import json
+The content tells the format; the name's ending does not.
+"""
+
 import math
-import re
 import warnings
 
 import numpy as np
 
+from pymoo_pad._base.arrays import Array
+from pymoo_pad._base.errors import InputError
 from pymoo_pad._base.resources import building
 from pymoo_pad._costs.arrays import table_from_matrix, table_from_points
 from pymoo_pad._costs.table import SIZE_LIMIT
+from pymoo_pad._files.account import Account
 from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.grid import Grid
 from pymoo_pad._files.cells.values import Kind
+from pymoo_pad._files.documents import is_json, read_gpx_file, read_json
 from pymoo_pad._files.formats import tsplib
 from pymoo_pad._files.formats.delimited import read_grid
-from pymoo_pad._files.formats.source import HEAD_BYTES, PathLike, Source, damage_as_error
+from pymoo_pad._files.formats.fleet_formats import refuse_fleet_file
+from pymoo_pad._files.formats.source import PathLike, Source, damage_as_error
+from pymoo_pad._files.formats.tsplib_costs import check_dimension
 from pymoo_pad._files.formats.workbook import read_sheets
 from pymoo_pad._files.hints import Hints, option
+from pymoo_pad._files.networks.dimacs import is_dimacs, read_dimacs
+from pymoo_pad._files.networks.edge_list import read_edge_list, read_roads, why_edges
+from pymoo_pad._files.networks.ends import END_ROLES
+from pymoo_pad._files.networks.graph import read_graph
+from pymoo_pad._files.networks.graphml import parse_graphml, root_element
+from pymoo_pad._files.networks.tntp import is_tntp, read_tntp
 from pymoo_pad._files.reading import Reading
+from pymoo_pad._files.tables.columns import is_told_any
 from pymoo_pad._files.tables.coordinates import read_coordinates, why_coordinates
-from pymoo_pad._files.tables.edge_list import read_edge_list, why_edges
-from pymoo_pad._files.tables.geodata import read_geojson, read_gpx
-from pymoo_pad._files.tables.margins import label_column
-from pymoo_pad._files.tables.matrix import read_matrix
-from pymoo_pad._files.tables.services import read_reply
+from pymoo_pad._files.tables.matrix import is_plainly_matrix, read_matrix
+
+# How the files of each format begin.
+NPY_START = b"\x93NUMPY"
+_XLS_START = b"\xd0\xcf\x11\xe0"
+_XLSX_START = b"PK\x03\x04"
+
+#: An unreadable sheet with fewer numbers than this, and more texts than numbers, counts as notes.
+#: Raising it leaves out more sheets with a warning, where they would be an error.
+_FEW_NUMBERS = 12
 
 
-def _read_table(grid: Grid, name: str) -> Reading:
-    grid, layout, told = grid.trimmed(), grid.hints.layout, "the option layout says so"
-    if layout == "coordinates":
-        return read_coordinates(grid, told)
-    if layout in ("edges", "arcs"):
-        return read_edge_list(grid, told)
-    if layout is None and not grid.hints.labels and label_column(grid) is None:
-        if reason := why_coordinates(grid):
-            return read_coordinates(grid, reason)
-        if reason := why_edges(grid):
-            return read_edge_list(grid, reason)
-    return read_matrix(grid, name)
+def source_of(path: PathLike, hints: Hints) -> Source:
+    """Open a file of a problem, and note which of the options for text apply to it."""
+    source = Source(path, hints.encoding)
+    if not source.head.startswith((NPY_START, _XLSX_START)):
+        hints.obey("encoding")
+    return source
 
 
-def read_array(source: Source) -> np.ndarray:
+def read_file(path: PathLike, hints: Hints, *, is_network: bool = False) -> list[Reading]:
+    """One reading for the file, or one for each sheet of a workbook.
+
+    The table of a network is known to be a list of legs, unless the option layout says otherwise.
+    """
+    with building(f"the table of {path}"):
+        source = source_of(path, hints)
+        reading = _read_without_cells(source, hints)
+        if reading is None:
+            return _read_grids(source, hints, is_network=is_network)
+        reading.name_objectives(source.stem)
+        return [reading]
+
+
+def _read_without_cells(source: Source, hints: Hints) -> Reading | None:
+    """Read a file in a format of its own. For a workbook or a delimited table, return None."""
+    if source.head.startswith(NPY_START):
+        return _read_npy(source, hints)
+    head = source.glimpse()
+    if is_json(head):
+        return read_json(source, hints)
+    if is_tntp(head):
+        return read_tntp(source, hints)
+    if is_dimacs(head):
+        return read_dimacs(source, hints)
+    if root := root_element(head):
+        return _read_xml(source, root, hints)
+    refuse_fleet_file(head, source.name)
+    if tsplib.is_tsplib(head):
+        return _read_tsplib(source, hints)
+    return None
+
+
+def _read_xml(source: Source, root: str, hints: Hints) -> Reading:
+    if root == "gpx":
+        return read_gpx_file(source, hints)
+    if root == "graphml":
+        return read_graph(parse_graphml(source, hints), hints, "it begins with <graphml>")
+    cause = f"it is XML with the root <{root}>, but of XML only GPX and GraphML can be read"
+    raise InputError.at(source.name, cause)
+
+
+def _read_tsplib(source: Source, hints: Hints) -> Reading:
+    if source.is_large:
+        check_dimension(source.glimpse(), source.name)
+        source.check_size()
+    hints.obey("decimal")
+    account = Account(source.name)
+    table = tsplib.read_tsplib(source.text(names_matter=False), account, hints.decimal)
+    return Reading(source.name, "a TSPLIB instance", "it has TSPLIB's keywords", [table], account)
+
+
+def read_array(source: Source) -> Array:
+    """The array in a .npy file. One that is too large is refused before it is allocated."""
     with source.open() as file, damage_as_error(source.name, ".npy file of numbers"):
-        version = np.lib.format.read_magic(file)
-        header = (
-            np.lib.format.read_array_header_1_0
-            if version == (1, 0)
-            else np.lib.format.read_array_header_2_0
-        )
-        shape = header(file)[0]
-        if 8 * math.prod(shape) > SIZE_LIMIT:
-            raise ValueError(f"{source.name}: too large: it has the shape {shape}")
+        if np.lib.format.read_magic(file) == (1, 0):
+            shape, _, _ = np.lib.format.read_array_header_1_0(file)
+        else:
+            shape, _, _ = np.lib.format.read_array_header_2_0(file)
+        bytes_as_floats = 8 * math.prod(shape)
+        if bytes_as_floats > SIZE_LIMIT:
+            raise InputError.at(source.name, f"too large: it has the shape {shape}")
         file.seek(0)
         return np.lib.format.read_array(file, allow_pickle=False)
 
 
 def _read_npy(source: Source, hints: Hints) -> Reading:
-    array, tables = read_array(source), []
-    for part in array if array.ndim == 3 else [array]:
-        narrow = part.ndim == 2 and part.shape[1] in (2, 3) and part.shape[0] > part.shape[1]
-        if hints.layout == "coordinates" or (hints.layout is None and narrow):
-            tables.append(table_from_points(part, hints.metric or "euclidean", source.name))
+    """Read a matrix, a list of points, or a stack of either with one layer for each objective."""
+    array = read_array(source)
+    layers = array if array.ndim == 3 else [array]
+    tables = []
+    for layer in layers:
+        is_narrow = layer.ndim == 2 and layer.shape[1] in (2, 3) and len(layer) > layer.shape[1]
+        if hints.layout == "coordinates" or (hints.layout is None and is_narrow):
+            tables.append(table_from_points(layer, hints.metric or "euclidean", source.name))
         else:
-            tables.append(table_from_matrix(part, source.name))
-    layout = "points" if any(table.metric for table in tables) else "matrices"
-    return Reading(source.name, f"NumPy {layout}", f"it has the shape {array.shape}", tables)
+            tables.append(table_from_matrix(layer, source.name))
+    if hints.layout in ("coordinates", "matrix"):
+        hints.obey("layout")
+    layout = "matrices"
+    if any(table.metric for table in tables):
+        hints.obey("metric")
+        layout = "points"
+    return Reading(
+        source.name,
+        f"NumPy {layout}",
+        f"it has the shape {array.shape}",
+        tables,
+        Account(source.name),
+    )
 
 
 def grids_of(source: Source, hints: Hints) -> dict[str, Grid]:
-    """By name, the tables of a text file or of a workbook's sheets that hold numbers."""
-    if source.head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(
-            f"{source.name}: the old .xls format is not supported; save it as .xlsx or CSV"
-        )
-    if not source.head.startswith(b"PK\x03\x04"):
+    """The grid of a text file under the file's name, or those of a workbook under its sheets'.
+
+    Of several sheets, those that hold no costs are left out, and the first grid lists them as
+    ignored.
+    """
+    if source.head.startswith(_XLS_START):
+        cause = "the old .xls format is not supported; save it as .xlsx or CSV"
+        raise InputError.at(source.name, cause)
+    hints.obey("decimal")
+    if not source.head.startswith(_XLSX_START):
         return {source.stem: read_grid(source, hints)}
-    sheets, grids = read_sheets(source, hints), {}
+    hints.obey("sheet")
+    sheets, unread = read_sheets(source, hints)
+    grids = {}
+    left_out = []
     for title, grid in sheets.items():
-        is_notes = headings.is_notes(title) and len(sheets) > 1 and not hints.names(title)
-        if not is_notes and (
-            len(sheets) == 1 or (grid.kinds() == Kind.NUMBER).any() or _is_long(grid)
-        ):
+        if len(sheets) == 1 or _may_hold_costs(title, grid, hints):
             grids[title] = grid
+        elif len(grid):
+            left_out.append(f"the sheet {title!r}")
     if not grids:
-        raise ValueError(f"{source.name}: the workbook holds no table")
-    next(iter(grids.values())).ignored += [
-        f"the sheet {t!r}" for t in sheets if t not in grids and len(sheets[t])
-    ]
+        raise InputError.at(source.name, "the workbook holds no table")
+    first_grid = next(iter(grids.values()))
+    for sheet in left_out:
+        first_grid.account.unused(sheet)
+    for title in unread:
+        first_grid.account.unused(f"the sheet {title!r}", "not chosen" if hints.sheet else "hidden")
     return grids
 
 
-def _is_long(grid: Grid) -> bool:
-    """Is it a list of places whose coordinates are text, as with degrees and minutes?"""
-    return len(grid) > 3 and bool(why_coordinates(grid.part().trimmed()))
+def _may_hold_costs(title: str, sheet: Grid, hints: Hints) -> bool:
+    if headings.fits(title, "notes") and not hints.asks_for(title):
+        return False
+    if sheet.count(Kind.NUMBER):
+        return True
+    # Coordinates in degrees and minutes are text.
+    return len(sheet) > 3 and why_coordinates(sheet.trimmed()) is not None
 
 
-def _read_grids(source: Source, hints: Hints) -> list[Reading]:
-    grids, readings, left_out = grids_of(source, hints), [], []
-    is_chosen = any(map(hints.names, grids))
+def _is_prose(sheet: Grid) -> bool:
+    return sheet.count(Kind.NUMBER) < min(sheet.count(Kind.TEXT), _FEW_NUMBERS)
+
+
+def _read_grids(source: Source, hints: Hints, *, is_network: bool) -> list[Reading]:
+    """Read a text file or a workbook.
+
+    One of several sheets that cannot be read is left out if the user chose other sheets. If the
+    user chose none, it is left out with a warning if it is prose.
+    """
+    grids = grids_of(source, hints)
+    has_chosen_sheets = any(map(hints.asks_for, grids))
+    readings = []
+    left_out = []
     for title, grid in grids.items():
         try:
             with damage_as_error(source.name, "table"):
-                readings.append(_read_table(grid, title))
+                reading = _read_layout(grid, title, is_network=is_network)
         except ValueError as error:
-            kinds = grid.kinds()
-            is_prose = (kinds == Kind.NUMBER).sum() < min((kinds == Kind.TEXT).sum(), 12)
-            if len(grids) == 1 or hints.names(title) or not (is_prose or is_chosen):
+            if len(grids) == 1 or hints.asks_for(title):
                 raise
+            if not has_chosen_sheets:
+                if not _is_prose(grid):
+                    raise
+                remedy = option("objectives", "SHEET,SHEET")
+                message = f"{error}; the sheet was left out as notes, which {remedy} settles"
+                warnings.warn(message, stacklevel=2)
             left_out.append(f"the sheet {title!r}")
-            if not is_chosen:
-                settle = option("objectives", "SHEET,SHEET")
-                warnings.warn(
-                    f"{error}; the sheet was left out as notes, which {settle} settles",
-                    stacklevel=2,
-                )
-        else:
-            readings[-1].name_objectives(title if len(grids) > 1 or is_chosen else source.stem)
+            continue
+        reading.name_objectives(title if len(grids) > 1 or has_chosen_sheets else source.stem)
+        readings.append(reading)
     if not readings:
-        raise ValueError(f"{source.name}: the workbook holds no table")
-    readings[0].ignored += left_out
+        raise InputError.at(source.name, "the workbook holds no table")
+    for sheet in left_out:
+        readings[0].account.unused(sheet)
     return readings
 
 
-def _read_whole(source: Source, hints: Hints) -> Reading | None:
-    """The formats that are not made of cells."""
-    if source.head.startswith(b"\x93NUMPY"):
-        return _read_npy(source, hints)
-    head = source.glimpse()
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', head):
-        source.check_size(2**30)
-        with damage_as_error(source.name, "JSON reply or GeoJSON file"):
-            found = json.loads(source.text())
-            if isinstance(found, dict) and "features" in found:
-                return read_geojson(found, source.name, hints.metric)
-            return read_reply(found, source.name)
-    if re.match(r"\s*<(\?xml|gpx|!--)", head):
-        source.check_size(2**28)
-        with damage_as_error(source.name, "GPX file"):
-            return read_gpx(source.text(), source.name)
-    if tsplib.is_tsplib(head):
-        if len(source.head) == HEAD_BYTES:
-            tsplib.check_dimension(head, source.name)
-            source.check_size()
-        table = tsplib.read_tsplib(source.text(names_matter=False), source.name, hints.decimal)
-        return Reading(source.name, "a TSPLIB instance", "it has TSPLIB's keywords", [table])
-    return None
-
-
-def read_file(path: PathLike, hints: Hints) -> list[Reading]:
-    """One reading for the file, or one for each sheet."""
-    with building(f"the table of {path}"):
-        source = Source(path, hints.encoding)
-        if reading := _read_whole(source, hints):
-            reading.name_objectives(source.stem)
-            return [reading]
-        return _read_grids(source, hints)
+def _read_layout(grid: Grid, title: str, *, is_network: bool) -> Reading:
+    """Read a grid as coordinates, as a list of legs or, failing those, as a matrix."""
+    grid = grid.trimmed()
+    layout = grid.hints.layout
+    grid.hints.obey("layout")
+    if layout == "coordinates":
+        return read_coordinates(grid, "the option layout says so")
+    if layout in ("edges", "arcs"):
+        return read_edge_list(grid, "the option layout says so", is_network=is_network)
+    if layout is None and is_network:
+        return read_roads(grid)
+    if layout is None and is_told_any(grid, END_ROLES):
+        return read_edge_list(grid, "the option columns names its ends")
+    if layout is None and is_told_any(grid, headings.AXES):
+        return read_coordinates(grid, "the option columns names its coordinates")
+    if layout is None and not grid.hints.labels and not is_plainly_matrix(grid):
+        if reason := why_coordinates(grid):
+            return read_coordinates(grid, reason)
+        if reason := why_edges(grid):
+            return read_edge_list(grid, reason)
+    return read_matrix(grid, title)

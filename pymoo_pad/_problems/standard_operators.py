@@ -10,8 +10,15 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling, PermutationRandom
 
 
 def standard_operators(encoding: str) -> dict[str, Any]:
+    """The keyword arguments of an algorithm, for "binary" or else for permutations."""
     if encoding == "binary":
-        parts = BinaryRandomSampling(), UniformCrossover(), BitflipMutation()
-    else:
-        parts = PermutationRandomSampling(), OrderCrossover(), InversionMutation()
-    return dict(zip(("sampling", "crossover", "mutation"), parts, strict=True))
+        return {
+            "sampling": BinaryRandomSampling(),
+            "crossover": UniformCrossover(),
+            "mutation": BitflipMutation(),
+        }
+    return {
+        "sampling": PermutationRandomSampling(),
+        "crossover": OrderCrossover(),
+        "mutation": InversionMutation(),
+    }

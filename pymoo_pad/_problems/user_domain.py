@@ -1,55 +1,104 @@
-"""A user's `Domain` as an engine."""
+"""The `Domain` protocol, by which users bring their own moves, and the engine that runs one.
 
+The engine's rows are the problem's X, and its costs are the problem's F.
+"""
+
+import math
+import time
 from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 
 from pymoo_pad._archive.archive import Batch
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.encodings import as_rows
-from pymoo_pad._problems.black_box.ledger import violation
+from pymoo_pad._problems.black_box.individuals import violation
 from pymoo_pad._search.engine import Engine
 from pymoo_pad._search.task import EngineTask, Task
+
+#: No call of a domain gets more than this share of a time limit.
+_MOST_TIME_SHARE = 0.1
 
 
 @runtime_checkable
 class Domain(Protocol):
-    """A problem's search moves. Each method reports what it finds with `task.offer(X, F)`.
+    """The search moves for a problem of your own, to be passed as `PAD(domain=...)`.
 
-    Weights apply to the objective values as they are; all objectives are minimised.
+    Any object with these three methods is a domain. They return nothing, and hand what they find
+    to `task.offer(X, F)`. A solution is a row of `n_var` numbers. All objectives are minimised,
+    and weights apply to the objective values as they are. With `n_jobs` above 1, the methods are
+    called from several threads at once.
     """
 
     def solve(self, weights: Array, task: Task) -> None:
-        """Minimise the weighted sum of the objectives, from nothing."""
+        """Minimise the weighted sum of the objectives, `F @ weights`, from scratch.
+
+        Args:
+            weights: One weight an objective. None is negative, and they need not sum to 1.
+            task: Takes the solutions, and gives random numbers and the deadline.
+        """
 
     def improve(self, x: Array, weights: Array, task: Task) -> None:
-        """Search from `x` on the weighted sum, its element costs scaled by `task.noise`."""
+        """Search from a solution on the weighted sum, with its element costs perturbed.
+
+        Args:
+            x: The solution to start from, of shape (n_var,). It is a copy, and may be changed.
+            weights: One weight an objective.
+            task: As for `solve`. `task.noise` gives the factors to multiply the costs of single
+                elements by, such as those of edges or items.
+        """
 
     def explore(self, X: Array, weights: Array, task: Task) -> None:
-        """Offer the neighbours of each row of `X`; `weights[i]` is the front's slope at X[i]."""
+        """Offer the neighbours of some solutions of the front.
+
+        Args:
+            X: The solutions, of shape (m, n_var).
+            weights: The front's slope at each of them, of shape (m, n_obj). A neighbour that is
+                much worse under those weights is unlikely to enter the front.
+            task: As for `solve`. `task.costs` has the solutions' objective values, and
+                `task.wants` tells which neighbours are worth building.
+        """
 
 
 class _CheckedTask(Task):
-    """The public part of a task, with checks of what a domain offers."""
+    """The task that a domain gets. It passes everything on, after checking what is offered."""
 
-    def __init__(self, task: EngineTask, as_rows: Callable[[Array], Array]) -> None:
-        self._task, self._as_rows = task, as_rows
+    def __init__(self, task: EngineTask, checked_rows: Callable[[Array], Array]) -> None:
+        self._task = task
+        self._checked_rows = checked_rows
+        self._started = time.perf_counter()
+        self.seconds = min(task.seconds, _MOST_TIME_SHARE * task.budget.seconds)
 
     @property
     def rng(self) -> np.random.Generator:
         return self._task.rng
 
     def expired(self) -> bool:
-        return self._task.expired()
+        budget = self._task.budget
+        has_offered_enough = budget.n_evaluated + self._task.n_built >= budget.evaluations
+        has_had_its_time = time.perf_counter() - self._started >= self.seconds
+        return self._task.expired() or has_offered_enough or has_had_its_time
+
+    def wants(self, F: ArrayLike) -> Array:
+        costs = np.asarray(F, dtype=np.float64)
+        n_obj = self._task.archive.costs.shape[1]
+        if costs.ndim not in (1, 2) or costs.shape[-1] != n_obj:
+            raise ValueError(f"wants takes F of shape (m, {n_obj}), got {costs.shape}")
+        rows = np.atleast_2d(costs)
+        is_wanted = np.asarray(np.isfinite(rows).all(axis=1))
+        is_wanted[is_wanted] = self._task.wants(rows[is_wanted])
+        return is_wanted.reshape(costs.shape[:-1])
 
     def noise(self, shape: int | tuple[int, ...]) -> Array:
         return self._task.noise(shape)
 
     def offer(self, X: ArrayLike, F: ArrayLike) -> None:
-        rows, costs = np.asarray(X), np.asarray(F, dtype=np.float64)
+        rows = np.asarray(X)
+        costs = np.asarray(F, dtype=np.float64)
         if rows.size == 0 and costs.size == 0:
             return
         n_obj = self._task.archive.costs.shape[1]
@@ -58,22 +107,33 @@ class _CheckedTask(Task):
                 f"offer takes X of shape (m, n_var) and F of shape (m, {n_obj}), "
                 f"got {rows.shape} and {costs.shape}"
             )
-        if not np.isfinite(costs).all():
-            raise ValueError(
-                f"objective values must be finite, got {costs[~np.isfinite(costs)][0]}"
-            )
-        self._task.offer(self._as_rows(rows), costs)
+        not_finite = costs[~np.isfinite(costs)]
+        if len(not_finite):
+            raise ValueError(f"objective values must be finite, got {not_finite[0]}")
+        self._task.offer(self._checked_rows(rows), costs)
 
 
 class UserEngine(Engine):
+    """Runs a user's domain. It trusts the values that the domain offers."""
+
+    has_own_costs = False
+
     def __init__(self, problem: Problem, domain: Domain) -> None:
-        self.problem, self.domain = problem, domain
+        self.problem = problem
+        self.domain = domain
         self._dtype: np.dtype | None = None
 
-    def _as_rows(self, X: Array) -> Array:
-        """All solutions share the archive's array, and so the type of the first."""
+    def attach(self, problem: Problem, evaluator: Evaluator) -> None:
+        self.problem = problem
+
+    def _checked_rows(self, X: Array) -> Array:
+        """Check solutions, and give them the type of the run's first ones.
+
+        All solutions share one array in the archive, so a value that this would change is refused.
+        """
         rows = as_rows(X, self.problem.n_var)
-        self._dtype = rows.dtype if self._dtype is None else self._dtype
+        if self._dtype is None:
+            self._dtype = rows.dtype
         converted = rows.astype(self._dtype, copy=False)
         if rows.dtype != self._dtype and not np.array_equal(converted, rows):
             raise ValueError(
@@ -82,19 +142,25 @@ class UserEngine(Engine):
         return converted
 
     def solve(self, weights: Array, task: EngineTask) -> None:
-        self.domain.solve(weights.copy(), _CheckedTask(task, self._as_rows))
+        self.domain.solve(weights.copy(), _CheckedTask(task, self._checked_rows))
 
     def improve(self, x: Array, weights: Array, task: EngineTask) -> None:
-        self.domain.improve(x, weights.copy(), _CheckedTask(task, self._as_rows))
+        self.domain.improve(x, weights.copy(), _CheckedTask(task, self._checked_rows))
 
     def explore(self, X: Array, weights: Array, task: EngineTask) -> None:
-        self.domain.explore(X, weights, _CheckedTask(task, self._as_rows))
+        checked = _CheckedTask(task, self._checked_rows)
+        checked.costs = task.locations.costs.copy()
+        self.domain.explore(X, weights, checked)
+
+    def seconds_per_solve(self) -> float:
+        """It is unknown, so a solve is offered as much as the first phase ever gives to one."""
+        return math.inf
 
     def encode(self, X: Array) -> Batch:
-        rows = self._as_rows(X)
+        rows = self._checked_rows(X)
         F, G, H = self.problem.evaluate(rows, return_values_of=["F", "G", "H"])
-        feasible = (violation(G, H) == 0) & np.isfinite(F).all(axis=1)
-        return Batch(rows[feasible], F[feasible])
+        is_feasible = (violation(G, H) == 0) & np.isfinite(F).all(axis=1)
+        return Batch(rows[is_feasible], F[is_feasible])
 
     def constraints(self, rows: Array) -> tuple[Array, Array] | None:
         if not self.problem.has_constraints():

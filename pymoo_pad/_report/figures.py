@@ -13,6 +13,9 @@ from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.terminal import printable
 from pymoo_pad._files.stored.atomic import PathLike, atomic_writer
 
+#: The hypervolume of a larger front may be an estimate.
+_MOST_FOR_EXACT_VOLUME = 2000
+
 
 def save_figure(ax: Axes, path: PathLike) -> None:
     """Write the figure that holds `ax` in the format of the path's ending, and close it."""
@@ -24,7 +27,9 @@ def save_figure(ax: Axes, path: PathLike) -> None:
 
 
 def new_axes(ax: Axes | None) -> Axes:
-    ax = ax or plt.subplots(figsize=(7, 5), layout="constrained")[1]
+    """The given axes or those of a new figure, without a frame above and to the right."""
+    if ax is None:
+        _, ax = plt.subplots(figsize=(7, 5), layout="constrained")
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -35,13 +40,15 @@ def plain(text: Any) -> str:
 
 
 def plot_progress(
-    steps: Sequence[float], fronts: Sequence[Array], unit: str, ax: Axes | None
+    moments: Sequence[float], fronts: Sequence[Array], xlabel: str, ax: Axes | None
 ) -> Axes:
-    point = reference_point(fronts[-1])
-    exact = len(fronts[-1]) <= 2000
-    volumes = np.array([hypervolume(front, point, exact=exact) for front in fronts])
+    """Draw how far a run's front was from its best hypervolume, at each generation or second."""
+    reference = reference_point(fronts[-1])
+    exact = len(fronts[-1]) <= _MOST_FOR_EXACT_VOLUME
+    volumes = np.array([hypervolume(front, reference, exact=exact) for front in fronts])
+    ppm_short = 1e6 * (1 - volumes / volumes.max())
     ax = new_axes(ax)
-    ax.plot(steps, 1e6 * (1 - volumes / volumes.max()), "o-", drawstyle="steps-post", clip_on=False)
+    ax.plot(moments, ppm_short, "o-", drawstyle="steps-post", clip_on=False)
     ax.set_yscale("symlog", linthresh=1)
-    ax.set(xlabel=unit, ylabel="hypervolume short of the run's best (ppm)", ylim=(0, None))
+    ax.set(xlabel=xlabel, ylabel="hypervolume short of the run's best (ppm)", ylim=(0, None))
     return ax

@@ -1,182 +1,161 @@
 """Picks and summaries as text, for a terminal or a pipe."""
 
-import shutil
-import sys
 import textwrap
-import unicodedata
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
+from pymoo_pad._base.arrays import Array
+from pymoo_pad._base.forms import Step
 from pymoo_pad._base.names import counted
-from pymoo_pad._base.solutions import Step
-from pymoo_pad._base.terminal import printable
+from pymoo_pad._report.columns import aligned, shortened, terminal_width
 from pymoo_pad._report.view import View, fixed_point
 
-_MOST_STEPS = 60  # on a terminal; a pipe gets them all
+#: On a terminal, a table of more lines shows only its first and its last. A pipe gets them all.
+_MOST_LINES = 60
+_FIRST_LINES = 21
+_LAST_LINES = 11
+#: On a terminal, a cell of more characters loses its middle.
 _WIDEST_CELL = 34
+#: The overview shows so many of a solution's groups, and in a pipe it has this width.
+_MOST_GROUPS = 6
+_PIPE_WIDTH = 100
 
 
-def _terminal_width() -> int | None:
-    return shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else None
+class _StepTable:
+    """A solution with a row for each step, and rows for the sums of each group and of all."""
 
+    def __init__(self, view: View, steps: list[Step]) -> None:
+        self._view = view
+        self._steps = steps
+        self._decimals = view.step_decimals(steps)
+        self._is_terminal = terminal_width() is not None
+        #: The objectives that are sums over the steps. Only those get a column.
+        self._summed = np.flatnonzero(~np.isnan(self._values(steps)).all(axis=0)).tolist()
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
+    def _values(self, steps: list[Step]) -> Array:
+        """[step, objective] in the user's own sign, with NaN where a step has no cost."""
+        unknown = [np.nan] * self._view.n_obj
+        return self._view.objectives.signed(np.array([step.costs or unknown for step in steps]))
 
+    def _numbers(self, values: Array) -> list[str]:
+        return [fixed_point(values[j], self._decimals[j]) for j in self._summed]
 
-def shortened(text: str, most: int) -> str:
-    """With its middle left out, since both ends of a path or an address matter."""
-    if len(text) <= most:
-        return text
-    head, tail = text[: (most - 3) // 2], text[-((most - 3) // 2) :]
-    for link in (" > ", ", "):  # whole names, where there are several
-        if link in head and link in tail:
-            return link.join([head.rpartition(link)[0], "...", tail.partition(link)[2]])
-    return f"{head}...{tail}"
+    def _step_row(self, first: str, step: Step, values: Array) -> list[str]:
+        cells = list(step.cells)
+        if self._is_terminal:
+            cells = [shortened(cell, _WIDEST_CELL) for cell in cells]
+        return [first, *cells, *self._numbers(values), *step.remarks]
 
+    def _sum_row(self, label: str, values: Array) -> list[str]:
+        no_cells = [""] * (len(self._view.form.headings) - 1)
+        no_remarks = [""] * len(self._view.remarks)
+        return ["", label, *no_cells, *self._numbers(values), *no_remarks]
 
-def aligned(
-    rows: Sequence[Sequence[str]], right: Sequence[bool], indent: str = "  "
-) -> Iterator[str]:
-    cells = [[printable(" ".join(cell.split())) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        pads = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))
-        padded = (
-            pad + cell if r else cell + pad for cell, pad, r in zip(row, pads, right, strict=True)
-        )
-        yield (indent + "  ".join(padded)).rstrip()
+    def _rows(self, totals: Array) -> Iterator[list[str]]:
+        view = self._view
+        form = view.form
+        titles = [view.objectives.title(j) for j in self._summed]
+        yield [form.group_heading, *form.headings, *titles, *view.remarks]
+        for group, steps in form.groups(self._steps):
+            values = self._values(steps)
+            for number, step, own in zip(count(1), steps, values):
+                yield self._step_row(group if form.group_heading else str(number), step, own)
+            if form.group_heading and self._summed:
+                yield self._sum_row("in all", values.sum(axis=0))
+        if self._summed:
+            yield self._sum_row("total", totals)
 
-
-def _chains(view: View, steps: list[Step]) -> list[str]:
-    """A solution in one line, or in one for each vehicle."""
-    if not view.has_legs:
-        return [", ".join(": ".join(step.cells) for step in steps) or "nothing"]
-    chains = []
-    for label, group in groupby(steps, lambda step: step.group if view.noun == "plan" else ""):
-        legs = list(group)
-        stops = [leg.cells[0] for leg in legs] + [legs[-1].cells[1]]
-        is_round = not label and stops[0] == stops[-1]
-        chain = " > ".join(stops[:-1] if is_round else stops)
-        chains.append(f"{label}: {chain}" if label else chain)
-    return chains or ["no vehicle leaves the depot"]
-
-
-def _chain_with_ways(steps: list[Step]) -> str:
-    """A route with each leg's mode or junctions, without which two routes could read the same."""
-    parts = [steps[0].cells[0]]
-    for origin, destination, via in (step.cells for step in steps):
-        between = via.removeprefix(f"{origin} > ").removesuffix(f" > {destination}")
-        parts.append(destination if between == destination else f"({between}) {destination}")
-    return " > ".join(parts)
-
-
-def _step_table(view: View, steps: list[Step], row: int) -> Iterator[str]:
-    n_obj, is_terminal = view.F.shape[1], _terminal_width() is not None
-    costs = view.objectives.signed(np.array([step.costs or [np.nan] * n_obj for step in steps]))
-    shown = np.flatnonzero(~np.isnan(costs).all(axis=0)).tolist()
-    by_vehicle = view.noun == "plan"
-    decimals = view.step_decimals(steps)
-
-    def numbers(values: np.ndarray) -> list[str]:
-        return [fixed_point(values[j], decimals[j]) for j in shown]
-
-    def total(label: str, values: np.ndarray) -> list[str]:
-        return [
-            "",
-            label,
-            *[""] * (len(view.headings) - 1),
-            *numbers(values),
-            *[""] * len(view.remarks),
-        ]
-
-    def vehicle_of(i: int) -> str:
-        return steps[i].group if by_vehicle else ""
-
-    corner = "vehicle" if by_vehicle else ""
-    rows = [[corner, *view.headings, *map(view.objectives.title, shown), *view.remarks]]
-    for label, group in groupby(range(len(steps)), vehicle_of):
-        members = list(group)
-        for i in members:
-            cells = [
-                shortened(cell, _WIDEST_CELL) if is_terminal else cell for cell in steps[i].cells
-            ]
-            number = label.split()[-1] if by_vehicle else str(i + 1)
-            rows.append([number, *cells, *numbers(costs[i]), *steps[i].remarks])
-        if by_vehicle and shown:
-            rows.append(total("in all", costs[members].sum(axis=0)))
-    if shown:
-        rows.append(total("total", view.values[row]))
-    right = [True, *[False] * len(view.headings), *[True] * (len(shown) + len(view.remarks))]
-    lines = list(aligned(rows, right))
-    if is_terminal and len(lines) > _MOST_STEPS:
-        lines[21:-11] = [
-            f"  ... {len(lines) - 32:,} more lines; --export legs.csv or a pipe gets them all"
-        ]
-    yield from lines
+    def lines(self, totals: Array) -> list[str]:
+        n_texts = len(self._view.form.headings)
+        n_numbers = len(self._summed) + len(self._view.remarks)
+        is_flush_right = [True] + [False] * n_texts + [True] * n_numbers
+        lines = list(aligned(list(self._rows(totals)), is_flush_right))
+        if self._is_terminal and len(lines) > _MOST_LINES:
+            n_hidden = len(lines) - _FIRST_LINES - _LAST_LINES
+            note = f"  ... {n_hidden:,} more lines; --export legs.csv or a pipe gets them all"
+            return [*lines[:_FIRST_LINES], note, *lines[-_LAST_LINES:]]
+        return lines
 
 
 def pick_lines(view: View, label: str, row: int) -> Iterator[str]:
+    """One solution in full: its values, its outline, and a table if that has more to tell."""
     yield f"{label}: {view.totals(row)}"
-    steps, width = view.steps(row), _terminal_width()
+    steps = view.steps(row)
+    width = terminal_width()
     has_table = any(step.costs or len(step.cells) > 2 for step in steps)
-    for chain in _chains(view, steps):
-        if width is None or len(chain) + 2 <= width:
-            yield f"  {chain}"
+    for line in view.form.lines(steps):
+        if width is None or len(line) + 2 <= width:
+            yield f"  {line}"
         elif not has_table:
-            yield from textwrap.wrap(chain, width, initial_indent="  ", subsequent_indent="    ")
+            yield from textwrap.wrap(line, width, initial_indent="  ", subsequent_indent="    ")
     if has_table:
-        yield from _step_table(view, steps, row)
+        yield from _StepTable(view, steps).lines(view.values[row])
 
 
 def _trade(view: View, row: int, other: int) -> str:
-    """What `row` gains and gives up against `other`."""
-    sides: dict[str, list[str]] = {"gains": [], "gives up": []}
+    """What one solution gains and gives up against another."""
+    gains = []
+    losses = []
     for j, change in enumerate(view.F[row] - view.F[other]):
-        share = f" ({abs(change / view.F[other, j]):.1%})" if view.F[other, j] else ""
-        if change:
-            sides["gains" if change < 0 else "gives up"].append(
-                f"{view.amount(j, abs(change))} in {view.objectives.names[j]}{share}"
-            )
-    return "; ".join(f"{verb} {' and '.join(parts)}" for verb, parts in sides.items() if parts)
+        text = f"{view.amount(j, abs(change))} in {view.objectives.names[j]}"
+        if view.F[other, j]:
+            text += f" ({abs(change / view.F[other, j]):.1%})"
+        if change < 0:
+            gains.append(text)
+        elif change > 0:
+            losses.append(text)
+    sides = {"gains": gains, "gives up": losses}
+    return "; ".join(f"{verb} {' and '.join(texts)}" for verb, texts in sides.items() if texts)
 
 
-def overview_lines(view: View, chosen: dict[str, int]) -> Iterator[str]:
-    """A few solutions side by side. The last is the knee, which the others are set against."""
-    n_obj, (*_, knee) = view.F.shape[1], chosen.values()
-    width = _terminal_width() or 100
-    best = view.F.min(axis=0)
-    rows = [["", *(cell for j in range(n_obj) for cell in (view.objectives.title(j), "from best"))]]
-    for label, row in chosen.items():
-        rows.append([label])
-        for j, loss in enumerate(view.F[row] - best):
-            sign = "-" if view.objectives.maximised[j] else "+"
-            behind = f"{sign}{loss / abs(best[j]):.1%}" if best[j] else sign + view.text(j, loss)
-            rows[-1] += [view.text(j, view.values[row, j], padded=True), behind if loss else "best"]
+def _from_best(view: View, row: int, j: int) -> str:
+    """How far a solution is from the front's best in objective j; in percent, unless that is 0."""
+    best = view.F[:, j].min()
+    loss = view.F[row, j] - best
+    if loss == 0:
+        return "best"
+    sign = "-" if view.objectives.maximised[j] else "+"
+    return sign + view.text(j, loss) if best == 0 else f"{sign}{loss / abs(best):.1%}"
+
+
+def _side_by_side(view: View, picks: dict[str, int]) -> Iterator[str]:
+    header = [""]
+    for title in view.objectives.titles():
+        header += [title, "from best"]
+    rows = [header]
+    for label, row in picks.items():
+        cells = [label]
+        for j, value in enumerate(view.values[row]):
+            cells += [view.text(j, value, padded=True), _from_best(view, row, j)]
+        rows.append(cells)
+    return aligned(rows, [False] + [True] * (len(header) - 1))
+
+
+def _outline(view: View, row: int, width: int) -> Iterator[str]:
+    lines = view.form.full_lines(view.steps(row))
+    for line in lines[:_MOST_GROUPS]:
+        yield f"  {shortened(line, width - 2)}"
+    if len(lines) > _MOST_GROUPS:
+        yield f"  and {counted(len(lines) - _MOST_GROUPS, f'more {view.form.group_heading}')}"
+
+
+def overview_lines(view: View, ends: dict[str, int], knee: int) -> Iterator[str]:
+    """The ends of the front, by their labels, side by side and each set against the knee."""
+    width = terminal_width() or _PIPE_WIDTH
     yield ""
-    yield from aligned(rows, [False] + [True] * 2 * n_obj)
-    for label, row in chosen.items():
-        if row == knee and label != "knee":
-            continue
+    yield from _side_by_side(view, {**ends, "knee": knee})
+    captions = [
+        (f"{label}, against the knee: {_trade(view, row, knee)}", row)
+        for label, row in ends.items()
+        if row != knee
+    ]
+    captions.append((f"knee: {view.totals(knee)}", knee))
+    for caption, row in captions:
         yield ""
-        said = (
-            f"{label}, against the knee: {_trade(view, row, knee)}"
-            if row != knee
-            else f"knee: {view.totals(row)}"
-        )
-        yield from textwrap.wrap(said, width, subsequent_indent="    ")
-        steps = view.steps(row)
-        chains = [_chain_with_ways(steps)] if "via" in view.headings else _chains(view, steps)
-        yield from (f"  {shortened(chain, width - 2)}" for chain in chains[:6])
-        if len(chains) > 6:
-            yield f"  and {counted(len(chains) - 6, 'more vehicle')}"
+        yield from textwrap.wrap(caption, width, subsequent_indent="    ")
+        yield from _outline(view, row, width)
     yield ""
     yield (
         "To see one in full, add --knee, --weights or --at-most; to explore all, --report "

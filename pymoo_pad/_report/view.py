@@ -1,28 +1,36 @@
-"""A front as people look at it: from a run, or from a saved file."""
+"""A front as people look at it, whether it comes from a run or from a saved file."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
+from pymoo.core.result import Result
 
 from pymoo_pad._base.arrays import Array
-from pymoo_pad._base.names import name_key
-from pymoo_pad._base.solutions import Objectives, Step
+from pymoo_pad._base.forms import Form, RouteForm, Step
+from pymoo_pad._base.solutions import Objectives
 from pymoo_pad._costs.table import CostTable, Map
-from pymoo_pad._files.costs import map_for
+from pymoo_pad._files.maps import map_for
 from pymoo_pad._files.stored.fronts import SavedFront
+from pymoo_pad._problems.black_box import front_file
 from pymoo_pad._problems.compiled import CompiledProblem, model_of, names_of, objectives_of
+
+#: Values are rounded to so many digits, unless they are exact with the decimals below.
+_SIGNIFICANT_DIGITS = 5
+_EXACT_DECIMALS = 3
+#: A float holds no more.
+_MOST_DECIMALS = 15
 
 
 def decimals_for(values: Array) -> int:
-    """All the decimals that the values have, if those are few, or else five digits' worth."""
+    """The decimals to show: all that the values have if those are few, or else five digits."""
     if not values.any():
         return 0
-    size = float(np.median(np.abs(values[values != 0])))
-    enough = int(np.clip(4 - np.floor(np.log10(size)), 0, 15))
-    for decimals in range(max(enough, 3) + 1):
+    typical = float(np.median(np.abs(values[values != 0])))
+    whole_digits = int(np.floor(np.log10(typical))) + 1
+    enough = min(max(_SIGNIFICANT_DIGITS - whole_digits, 0), _MOST_DECIMALS)
+    for decimals in range(max(enough, _EXACT_DECIMALS) + 1):
         if np.allclose(values.round(decimals), values, rtol=1e-12, atol=0):
             return decimals
     return enough
@@ -32,88 +40,77 @@ def fixed_point(value: float, decimals: int) -> str:
     return "" if np.isnan(value) else f"{value:z.{decimals}f}"
 
 
+def drawn_map(problem: CompiledProblem) -> Map | None:
+    """The problem's map, unless the user has set its `coordinates` to something else."""
+    own = model_of(problem).map
+    coordinates = getattr(problem, "coordinates", None)
+    if coordinates is None:
+        return own
+    if own is not None and np.array_equal(own.flat()[: len(coordinates)], coordinates):
+        return own
+    return Map(np.asarray(coordinates, float))
+
+
 @dataclass
 class View:
+    """All that text, exports, plots and the page need of a front."""
+
     objectives: Objectives
     F: Array
+    form: Form
+    #: Gives the steps of the solution in a row of F.
     steps: Callable[[int], list[Step]]
-    noun: str
-    headings: tuple[str, ...]
+    #: The titles of the steps' remarks.
     remarks: tuple[str, ...] = ()
     map: Map | None = None
-    names: list[str] = field(default_factory=list)  # of the map's first points
+    #: The names of the places, which are the first points of the map.
+    names: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, problem: CompiledProblem, X: Array, F: Array) -> "View":
-        model, names = model_of(problem), names_of(problem)
-        return cls(
-            objectives_of(problem),
-            F,
-            lambda row: model.steps(X[row].astype(int), names),
-            model.noun,
-            model.headings,
-            model.remarks,
-            drawn_map(problem),
-            names,
-        )
+        model = model_of(problem)
+        names = names_of(problem)
+
+        def steps(row: int) -> list[Step]:
+            return model.steps(X[row].astype(int), names)
+
+        objectives = objectives_of(problem)
+        return cls(objectives, F, model.form, steps, model.remarks, drawn_map(problem), names)
 
     @classmethod
-    def of_saved(
-        cls, saved: SavedFront, F: Array, places: CostTable | None, *, is_round_trip: bool
+    def of_result(cls, result: Result, F: Array) -> "View":
+        """From a run on any pymoo problem. Of one that is not ours, it shows the variables."""
+        if isinstance(result.problem, CompiledProblem):
+            return cls.of(result.problem, result.X, F)
+        rows, _ = front_file.rows_of(result)
+        names = front_file.variable_names(result.problem, len(rows[0]))
+        objectives = front_file.objectives_of_any(result.problem, F.shape[1])
+        form = front_file.VariablesForm()
+        return cls(objectives, F, form, lambda row: front_file.steps_of(names, rows[row]))
+
+    @classmethod
+    def of_saved(cls, saved: SavedFront, F: Array) -> "View":
+        """From a front file alone. Its steps have no costs."""
+        return cls(saved.objectives, F, saved.form, lambda row: saved.form.steps(saved.parts(row)))
+
+    @classmethod
+    def of_saved_routes(
+        cls, saved: SavedFront, F: Array, coordinates: CostTable | None, *, is_round_trip: bool
     ) -> "View":
-        """Without the problem there are no legs' costs."""
-        first = saved.parts(0)
-        if "stop" not in first:
-            titles = tuple(first)
-
-            def parts(row: int) -> list[Step]:
-                return [
-                    Step(cells)
-                    for cells in zip(*saved.parts(row).values(), strict=True)
-                    if cells[0]
-                ]
-
-            return cls(
-                saved.objectives, F, parts, "packing" if "item" in first else "assignment", titles
-            )
-        rows = range(len(saved) if saved.depot else 1)
-        names = list(
-            dict.fromkeys(stop for row in rows for stop in saved.parts(row)["stop"] if stop)
-        )
-        if set(names) == set(map(str, range(len(names)))):
-            names.sort(key=int)  # a map without names goes by position
-        index, depot = {name_key(name): i for i, name in enumerate(names)}, saved.depot
+        """The same for a front of routes, which can be drawn on `coordinates`."""
+        form = saved.form
+        assert isinstance(form, RouteForm)
+        names = form.places(saved.rows())
 
         def legs(row: int) -> list[Step]:
-            cells = saved.parts(row)
-            stops, vias, found, vehicle = [s for s in cells["stop"] if s], cells.get("via"), [], 0
-            if is_round_trip and len(stops) > 1 and stops[-1] != stops[0]:
-                stops.append(stops[0])
-            for i, (a, b) in enumerate(pairwise(stops)):
-                vehicle += a == depot
-                via = (vias[i],) if vias else ()
-                group = f"vehicle {vehicle}" if depot else "".join(v for v in via if " > " not in v)
-                found.append(
-                    Step((a, b, *via), (), group, (index[name_key(a)], index[name_key(b)]))
-                )
-            return found
+            return form.saved_legs(saved.parts(row), names, is_round_trip)
 
-        titles = ("from", "to", "via") if "via" in first else ("from", "to")
-        drawn = places and map_for(places, names, len(names))
-        return cls(
-            saved.objectives,
-            F,
-            legs,
-            "plan" if depot else "route",
-            titles,
-            (),
-            drawn or None,
-            names,
-        )
+        drawn = None if coordinates is None else map_for(coordinates, names, len(names))
+        return cls(saved.objectives, F, form, legs, map=drawn, names=names)
 
     @property
-    def has_legs(self) -> bool:
-        return self.headings[0] == "from"
+    def n_obj(self) -> int:
+        return int(self.F.shape[1])
 
     @cached_property
     def values(self) -> Array:
@@ -122,31 +119,29 @@ class View:
 
     @cached_property
     def decimals(self) -> list[int]:
-        """For each objective, the decimals of its totals."""
+        """For each objective, the decimals to show of a solution's value."""
         return [decimals_for(column) for column in self.F.T]
 
     def step_decimals(self, steps: Iterable[Step]) -> list[int]:
-        """The same for some steps, which can have more: 0.5 and 2.5 make 3."""
-        costs = np.array([step.costs for step in steps if step.costs]).reshape(-1, self.F.shape[1])
-        own = (decimals_for(column[np.isfinite(column)]) for column in costs.T)
+        """The decimals to show of some steps. They can need more, as 0.5 and 2.5 make 3."""
+        costs = np.array([step.costs for step in steps if step.costs]).reshape(-1, self.n_obj)
+        own = [decimals_for(column[np.isfinite(column)]) for column in costs.T]
         return list(map(max, own, self.decimals))
 
     def text(self, j: int, value: float, *, padded: bool = False) -> str:
-        """A value of an objective, rounded. In a column, trailing zeros stay."""
+        """A value of objective j, rounded. `padded` keeps its trailing zeros, as for a column."""
         text = fixed_point(value, self.decimals[j])
-        return text if padded or "." not in text else text.rstrip("0").removesuffix(".")
+        if padded or "." not in text:
+            return text
+        return text.rstrip("0").removesuffix(".")
 
     def amount(self, j: int, value: float) -> str:
+        """A value of objective j with its unit."""
         return f"{self.text(j, value)} {self.objectives.unit(j)}".rstrip()
 
     def totals(self, row: int) -> str:
-        named = enumerate(zip(self.objectives.names, self.values[row], strict=True))
-        return ", ".join(f"{name} {self.amount(j, value)}" for j, (name, value) in named)
-
-
-def drawn_map(problem: CompiledProblem) -> Map | None:
-    """The problem's map, unless the user has set `coordinates` to something else."""
-    own, given = model_of(problem).map, getattr(problem, "coordinates", None)
-    if given is None or (own and np.array_equal(own.flat()[: len(given)], given)):
-        return own
-    return Map(np.asarray(given, float))
+        """All of a solution's values, as in "distance 12 km, toll 3"."""
+        return ", ".join(
+            f"{name} {self.amount(j, self.values[row, j])}"
+            for j, name in enumerate(self.objectives.names)
+        )

@@ -38,10 +38,10 @@ def test_a_small_front_is_completed():
     assert "10 generations" in why_ended(result.algorithm)
 
 
-@pytest.mark.parametrize("unit", [1, -1, 1e-3])
-def test_growth_on_a_short_front_counts_against_its_costs(unit):
-    after = unit * np.array([[1e6, 1e6]])
-    assert _growth(after + abs(unit) * np.array([100, 0]), after) == pytest.approx(1e-3)
+@pytest.mark.parametrize("factor", [1, -1, 1e-3])
+def test_growth_on_a_narrow_front_counts_against_its_costs(factor):
+    after = factor * np.array([[1e6, 1e6]])
+    assert _growth(after + abs(factor) * np.array([100, 0]), after) == pytest.approx(1e-3)
     assert _growth(0 * after, 0 * after) == 0
 
 

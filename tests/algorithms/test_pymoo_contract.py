@@ -20,24 +20,17 @@ from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from pymoo.visualization.scatter import Scatter
 
-from pymoo_pad import MOMAD, PAD, PLS, IteratedPLS, MultiObjectiveTSP, TwoPhasePLS
+from pymoo_pad import PAD, MultiObjectiveTSP
 from pymoo_pad._algorithms.termination import time_limit
+from tests.makers import ALGORITHMS
 from tests.truth import assert_is_front_of_routes, points, random_matrices
 
 MATRICES = random_matrices(20, 0, high=1000)
-MAKERS = {
-    "PAD": PAD,
-    "PAD.paper": PAD.paper,
-    "MOMAD": MOMAD,
-    "TwoPhasePLS": TwoPhasePLS,
-    "IteratedPLS": IteratedPLS,
-    "PLS": PLS,
-}
 
 
-@pytest.fixture(params=MAKERS)
+@pytest.fixture(params=ALGORITHMS)
 def make(request):
-    return MAKERS[request.param]
+    return ALGORITHMS[request.param]
 
 
 @pytest.fixture
@@ -118,23 +111,23 @@ def test_ends_by_itself(make, termination):
 
 
 def test_seed_decides_and_global_state_is_untouched(make):
-    problem, state = (
-        MultiObjectiveTSP.generate(50, seed=1),
-        (random.getstate(), np.random.get_state()[1].copy()),
-    )
+    problem = MultiObjectiveTSP.generate(50, seed=1)
+    python_state = random.getstate()
+    numpy_state = np.random.get_state()[1].copy()
     first, again, other = (minimize(problem, make(), ("n_gen", 2), seed=seed) for seed in (1, 1, 2))
     assert np.array_equal(first.X, again.X)
     assert (first.algorithm.evaluator.n_eval, points(first.F)) != (
         other.algorithm.evaluator.n_eval,
         points(other.F),
     )
-    assert random.getstate() == state[0]
-    assert np.array_equal(np.random.get_state()[1], state[1])
+    assert random.getstate() == python_state
+    assert np.array_equal(np.random.get_state()[1], numpy_state)
 
 
 def test_seed_and_pickle_hold_in_a_new_process(problem, tmp_path):
-    algorithms = [started(make, problem, done) for make in MAKERS.values() for done in (0, 2)]
-    (path := tmp_path / "state").write_bytes(pickle.dumps(algorithms))
+    algorithms = [started(make, problem, done) for make in ALGORITHMS.values() for done in (0, 2)]
+    path = tmp_path / "state"
+    path.write_bytes(pickle.dumps(algorithms))
     code = "import pickle, sys; loaded = pickle.load(open(sys.argv[1], 'rb'));"
     code += "print([a.run().X.tolist() for a in loaded])"
     printed = subprocess.run(
@@ -177,9 +170,8 @@ def test_told_and_sampled_solutions_join_the_front(make, problem):
     algorithm.tell(infills=Population.new(X=good.X))
     assert points(algorithm.front()) == points(good.F)
     for sampling in (good.X, good.X.astype(float).tolist(), good.opt, good):
-        assert points(minimize(problem, make(sampling=sampling), ("n_gen", 1), seed=2).F) == points(
-            good.F
-        )
+        result = minimize(problem, make(sampling=sampling), ("n_gen", 1), seed=2)
+        assert points(result.F) == points(good.F)
 
 
 def test_sampling_operators_and_bad_samples(problem):

@@ -65,19 +65,19 @@ def test_open_route_and_three_objectives():
 def test_picks_from_solve_and_from_a_saved_front(capsys):
     front = route_front(MATRICES)
     km, toll = front[2]
-    wishes = ["--at-most", f"TOLL={toll}", "--weights", "0,1", "--spread", "2"]
-    assert main([*SOLVE, *wishes, "--plot", "front.png", "--plot-convergence", "gap.svg"]) == 0
+    picking = ["--at-most", f"TOLL={toll}", "--weights", "0,1", "--spread", "2"]
+    assert main([*SOLVE, *picking, "--plot", "front.png", "--plot-convergence", "gap.svg"]) == 0
     solved = capsys.readouterr().out
     assert f"TOLL <= {toll}: km {km}, toll {toll}" in solved
     assert "=1+1" in solved
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
     assert "<svg" in Path("gap.svg").read_text()
     pd.read_csv("front.csv").to_csv("resaved.csv", sep=";", index=False, encoding="utf-16")
-    assert main(["pick", "resaved.csv", *wishes, "--out", "picked.csv"]) == 0
+    assert main(["pick", "resaved.csv", *picking, "--out", "picked.csv"]) == 0
     bare = capsys.readouterr().out.splitlines()
     assert len(bare) == 8
     assert set(bare) < set(solved.splitlines())
-    assert main(["pick", "resaved.csv", *wishes, "km.csv", "toll.csv"]) == 0
+    assert main(["pick", "resaved.csv", *picking, "km.csv", "toll.csv"]) == 0
     assert capsys.readouterr().out == solved[solved.index("TOLL <=") :]
     assert points(costs_in("picked.csv")) == [front[0], front[2], front[-1]]
 

@@ -299,6 +299,18 @@ def test_a_saved_front_keeps_two_objectives_even_if_one_looks_like_row_numbers(c
     assert "rank 2, km 5" in command("pick saved.csv --minimise km").out
 
 
+@pytest.mark.filterwarnings("always")
+def test_inspect_gives_each_column_a_role_and_a_reason(command, write):
+    write("legs.csv", "ab,to,km,toll,Maut,lanes\nA,B,3,1,5,1\nB,C,4,2,3,2\nC,A,5,4,7,3\n")
+    out, err = command("inspect legs.csv --columns from=ab --units toll=EUR")
+    assert "column 'ab': the origin (as told)" in out
+    assert "column 'to': the destination (known by its heading)" in out
+    assert "column 'Maut': an objective (guessed, because it holds numbers)" in out
+    assert "ignored: column 'lanes'" in out
+    assert "from 1 to 4 EUR" in out
+    assert err.count("note:") == 1
+
+
 def test_every_flag_is_used_by_some_test():
     """A new flag needs a test of its effect, here or beside its feature."""
     tests = "".join(path.read_text("utf-8") for path in Path(__file__).parent.glob("test_*.py"))

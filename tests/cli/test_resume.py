@@ -71,7 +71,7 @@ def test_a_resumed_search_has_the_generation_the_scales_and_the_visits(tmp_path)
     write_checkpoint(tmp_path / "run.npz", "mine", take_snapshot(stopped))
     _, resumed = set_up(problem)
     restore(resumed, read_checkpoint(tmp_path / "run.npz", "mine", problem.n_var))
-    assert (resumed.generation, resumed.n_swept) == (3, stopped.n_swept)
+    assert (resumed.generation, resumed.turns.n_taken) == (3, stopped.turns.n_taken)
     assert visits_by_costs(resumed) == visits_by_costs(stopped)
     # The weight in the middle gives both objectives the same say, whatever their units.
     first, second = np.median(resumed.subproblems.weights, axis=0) * np.ptp(F, axis=0)

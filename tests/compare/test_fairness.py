@@ -28,11 +28,14 @@ KNAPSACK = MultiObjectiveKnapsack({"value": [9, 1, 6, 1], "fun": [1, 5, 2, 1]}, 
 
 
 def test_a_rival_is_charged_only_until_it_reaches_its_result():
-    def run(reached):
-        fronts = [np.array([[3.0, 3]]), *[np.array([[1.0, 2], [2, 1]])] * 2]
-        return Outcome(np.array([0.1, reached, 100]), fronts, 0)
+    def runs(reached):
+        """Two runs of 100 seconds, which have their final front after `reached` seconds."""
+        early = np.array([[3.0, 3]])
+        final = np.array([[1.0, 2], [2, 1]])
+        outcome = Outcome(np.array([0.1, reached, 100]), [early, final, final], n_eval=0)
+        return {1: outcome, 2: outcome}
 
-    outcomes = {name: {1: run(t), 2: run(t)} for name, t in {"a": 2, "same": 2, "slow": 6}.items()}
+    outcomes = {"a": runs(2), "same": runs(2), "slow": runs(6)}
     assert [row["speed_up"] for row in Scores("p", outcomes, None).speed_ups()] == [1, 3]
 
 
@@ -58,7 +61,7 @@ def test_a_reference_file_in_any_order_and_sign(table, warning, write, tmp_path,
     assert ("note:" in said) == bool(warning)
 
 
-def test_who_cannot_take_a_problem_is_named_before_any_run(tmp_path, capsys):
+def test_an_algorithm_that_cannot_take_a_problem_is_named(tmp_path):
     algorithms = {
         "pad": PAD(),
         "moead": presets.moead,
@@ -68,13 +71,14 @@ def test_who_cannot_take_a_problem_is_named_before_any_run(tmp_path, capsys):
     with pytest.warns(UserWarning, match="cannot take bag") as said:
         result = compare({"bag": KNAPSACK}, algorithms, ("n_gen", 1), **arguments)
     assert [str(each.message).split()[0] for each in said] == ["moead", "ls"]
-    assert (len(result.runs), len(result.failures)) == (2, 4)
+    assert len(result.runs) == 2
+    assert len(result.failures) == 4
     with pytest.raises(ValueError, match="search permutations"):
         presets.nsga2(get_problem("zdt1"))
 
 
 @pytest.mark.filterwarnings("error:.*cannot take")
-def test_nothing_has_run_when_it_is_named(tmp_path):
+def test_the_warning_of_a_refused_problem_comes_before_any_run(tmp_path):
     with pytest.raises(UserWarning):
         compare({"bag": KNAPSACK}, {"a": PAD(), "b": presets.moead}, ("n_gen", 1), out=tmp_path)
     assert list((tmp_path / "runs").iterdir()) == []
@@ -86,6 +90,7 @@ class Town:
 
 
 def towns(count, neighbours_of, last="last"):
+    """The first of some towns that refer to each other. The last one is called `last`."""
     made = [Town(i) for i in range(count - 1)] + [Town(last)]
     for i, town in enumerate(made):
         town.neighbours = neighbours_of(made, i)
@@ -116,7 +121,7 @@ def test_plain_settings_keep_the_digest_that_saved_runs_are_filed_under():
 @pytest.mark.parametrize("make", [PAD.paper, MOMAD, PLS, TwoPhasePLS, IteratedPLS])
 @pytest.mark.parametrize("directed", [False, True])
 def test_on_modes_the_published_methods_run_their_own_kernels(make, directed, monkeypatch):
-    monkeypatch.setattr(TunedEngine, "__init__", None)
+    monkeypatch.setattr(TunedEngine, "__init__", None)  # any use of PAD's own engine fails
     bus, taxi = random_matrices(9, 1, 4, directed).reshape(2, 2, 9, 9)
     problem = MultiModalTSP({"bus": bus, "taxi": taxi}, open_route=directed)
     first, later = (minimize(problem, make(), ("n_gen", count), seed=1) for count in (1, 4))

@@ -9,18 +9,14 @@ from numba.core import event
 from scipy.spatial.distance import cdist
 
 from pymoo_pad import (
-    MOMAD,
-    PAD,
-    PLS,
-    IteratedPLS,
     MultiModalTSP,
     MultiObjectiveAssignment,
     MultiObjectiveKnapsack,
     MultiObjectiveTSP,
     MultiObjectiveVRP,
-    TwoPhasePLS,
 )
 from tests.children import DEADLINE
+from tests.makers import ALGORITHMS
 from tests.truth import random_matrices
 
 
@@ -50,14 +46,6 @@ PROBLEMS = {
     "knapsack": lambda: MultiObjectiveKnapsack(lengths(30)[0, :2], lengths(30)[1, 2], 5000),
     "assignment": lambda: MultiObjectiveAssignment(random_matrices(12, 1, directed=True)),
     "fleet": lambda: MultiObjectiveVRP(lengths(10)[:1], demands=[0] + [1] * 9, capacity=4),
-}
-ALGORITHMS = {
-    "PAD": PAD,
-    "PAD.paper": PAD.paper,
-    "MOMAD": MOMAD,
-    "TwoPhasePLS": TwoPhasePLS,
-    "IteratedPLS": IteratedPLS,
-    "PLS": PLS,
 }
 CASES = sorted(
     {("PAD", problem) for problem in PROBLEMS}

@@ -7,20 +7,19 @@ import pandas as pd
 import pytest
 
 from pymoo_pad import MultiObjectiveTSP
-from tests.files.test_damage import POINTS, TEXTS, M
+from tests.files.test_damage import COSTS, POINTS, TEXTS
 
 read = MultiObjectiveTSP.from_files
 
 
 def legs(cells, heading="cost"):
-    rows = (
-        f'{pair},"{cell}",{i + 7}'
-        for i, (pair, cell) in enumerate(zip(("a,b", "a,c", "b,c"), cells, strict=True))
-    )
-    return "\n".join([f"from,to,{heading},other", *rows, ""])
+    """An edge list of three places. The first objective has these cells, the other 7, 8 and 9."""
+    ab, ac, bc = cells
+    return f'from,to,{heading},other\na,b,"{ab}",7\na,c,"{ac}",8\nb,c,"{bc}",9\n'
 
 
 def upper(problem, j=0):
+    """The costs of objective j above the diagonal, row by row."""
     return problem.matrix(j)[np.triu_indices(problem.n_var, 1)].tolist()
 
 
@@ -96,8 +95,10 @@ def test_sums_with_an_empty_corner_are_totals_with_a_warning(write):
 def test_many_costs_do_not_add_up_by_chance(tmp_path):
     costs = np.pad(1 + np.arange(36).reshape(6, 6), (0, 1))
     np.fill_diagonal(costs, 0)
-    costs[:-1, -1], costs[-1, :-1] = costs.sum(axis=1)[:-1], costs.sum(axis=0)[:-1]
-    np.savetxt(path := tmp_path / "km.csv", costs, "%d", ",")
+    costs[:-1, -1] = costs[:-1, :-1].sum(axis=1)
+    costs[-1, :-1] = costs[:-1, :-1].sum(axis=0)
+    path = tmp_path / "km.csv"
+    np.savetxt(path, costs, "%d", ",")
     assert read(path, path).n_var == 6
 
 
@@ -105,14 +106,15 @@ def test_many_costs_do_not_add_up_by_chance(tmp_path):
 def test_service_replies(write, name):
     problem = read(write(name, TEXTS[name]))
     assert problem.objective_names == ["distance", "duration"]
-    assert upper(problem) == upper(problem, 1) == np.array(M)[np.triu_indices(4, 1)].tolist()
+    assert upper(problem) == upper(problem, 1) == np.array(COSTS)[np.triu_indices(4, 1)].tolist()
 
 
 def test_an_unreachable_pair_is_forbidden(write):
-    costs = [
-        [None if (a, b) == (0, 2) else v for b, v in enumerate(row)] for a, row in enumerate(M)
-    ]
-    problem = read(write("a.json", json.dumps({"distances": costs, "durations": costs})))
+    costs = [list(row) for row in COSTS]
+    costs[0][2] = None
+    problem = read(
+        write("a.json", json.dumps({"code": "Ok", "distances": costs, "durations": costs}))
+    )
     assert np.argwhere(np.isinf(problem.matrix(0)) & ~np.eye(4, dtype=bool)).tolist() == [[0, 2]]
 
 
@@ -123,7 +125,7 @@ def test_geojson_and_gpx_give_great_circles(write):
 
 
 @pytest.mark.parametrize("mark", [-1, 999999])
-def test_a_doubtful_number_is_spoken_and_can_be_settled(write, mark):
+def test_a_doubtful_number_gets_a_warning_and_can_be_settled(write, mark):
     path = write("legs.csv", legs((5, mark, 6)))
     with pytest.warns(UserWarning, match="no.road"):
         assert upper(read(path)) == [5, mark, 6]
@@ -144,13 +146,13 @@ def test_a_header_is_as_short_as_its_rows_only_if_it_lacks_the_corner(write):
         assert (problem.names, upper(problem)) == (list("abc"), [5, 6, 8])
 
 
-def test_columns_that_describe_an_end_of_a_leg_are_no_costs(write):
+def test_columns_that_describe_a_place_of_a_leg_are_no_costs(write):
     text = "from,to,from lat,to lat,to pay,km\na,b,1,2,7,5\na,c,1,3,8,6\nb,c,2,3,9,8\n"
     assert read(write("legs.csv", text)).objective_names == ["to pay", "km"]
 
 
 def test_sheets_of_notes_and_of_text_are_no_objectives(tmp_path):
-    matrix = pd.DataFrame(M)
+    matrix = pd.DataFrame(COSTS)
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         pd.DataFrame([["Prepared in spring"]]).to_excel(
             book, sheet_name="Spring", header=False, index=False

@@ -12,6 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pymoo_pad import MultiObjectiveTSP
+from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.read import read_file
 from tests.truth import random_matrices
 
 NAMES = ["Köln", "São Paulo", "Depot 1", "Genève"]
@@ -25,8 +27,10 @@ Genève,3,5,6,0
 PLAIN = "0,1.5,20,3\n1.5,0,4.25,5\n20,4.25,0,6\n3,5,6,0\n"
 EDGES = "from,to,km,toll\nA,B,1,10\nA,C,2,20\nA,D,3,30\nB,C,4,40\nB,D,5,50\nC,D,6,60\n"
 EDGE_KM = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+#: The distances between the corners of a rectangle of 3 by 4.
 CORNERS = [[0, 3, 5, 4], [3, 0, 4, 5], [5, 4, 0, 3], [4, 5, 3, 0]]
 
+#: Ways to save a text, none of which may change what is read.
 STYLES = {
     "clean": lambda text: text,
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -42,6 +46,7 @@ STYLES = {
     "spaces": lambda text: text.replace(",", " , ").replace("\n", " \n "),
     "margin": lambda text: "".join(f",{line},,\n" for line in text.splitlines()),
 }
+#: Ways to lay out COSTS, each with the names that it gives the places.
 FORMS = {
     "named": (NAMED, NAMES),
     "corner": ("place" + NAMED, NAMES),
@@ -55,6 +60,10 @@ FORMS = {
     "dashes": (NAMED.replace(",0", ",-"), NAMES),
     "numbered": (pd.DataFrame(COSTS).to_csv(), ["0", "1", "2", "3"]),
     "numbered header": (pd.DataFrame(COSTS).to_csv(index=False), ["0", "1", "2", "3"]),
+    "IDs above a default index": (
+        pd.DataFrame(COSTS, columns=[70, 20, 90, 40]).to_csv(),
+        ["70", "20", "90", "40"],
+    ),
     "columns shuffled": (
         pd.DataFrame(COSTS, NAMES, NAMES).iloc[:, ::-1].rename(columns=str.lower).to_csv(),
         NAMES,
@@ -182,9 +191,8 @@ def test_damaged_files_are_read_or_refused_but_never_crash(tmp_path_factory, tex
     start = data.draw(st.integers(0, len(text)))
     end = data.draw(st.integers(start, len(text)))
     path = tmp_path_factory.mktemp("damaged") / "f.csv"
-    path.write_text(
-        text[:start] + data.draw(st.text(',;\n"x0. ', max_size=3)) + text[end:], "utf-8"
-    )
+    inserted = data.draw(st.text(',;\n"x0. ', max_size=3))
+    path.write_text(text[:start] + inserted + text[end:], "utf-8")
     try:
         problem = load(path)
     except ValueError as error:
@@ -230,8 +238,9 @@ def test_empty_cells_and_inf_are_forbidden(write):
     ],
 )
 def test_ambiguity_names_the_option_that_settles_it(write, content, message, options, cost):
+    path = write("f.csv", content)
     with pytest.raises(ValueError, match=message):
-        load(path := write("f.csv", content))
+        load(path)
     assert load(path, **options).matrix(0)[0, 1] == cost
 
 
@@ -242,6 +251,11 @@ def test_ambiguity_names_the_option_that_settles_it(write, content, message, opt
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 200)), "not a text file"),
         (NAMED[:-5], "line 5: expected 4 costs in this row, found 2; is the file truncated"),
         (NAMED.rpartition("Genève,")[0], "line 4: 'Genève': in the header but not in the rows"),
+        (
+            "a,b,c,d,e\na,0,1,2,9\nb,1,0,7,5\nc,2,7,0,6\nd,9,5,6,0\n",
+            "line 2: expected 5 costs in this row, found 4",
+        ),
+        (pd.DataFrame(COSTS, columns=[1, 2, 3, 4]).to_csv(), "'0': in the rows but not in the"),
         (PLAIN[:-8], "line 3: 3 rows of 4 costs"),
         (NAMED.replace("4.25,5", "4.25,five"), "line 3: 'five' is not a number"),
         (NAMED.replace("4.25,5", "4.25,5,7"), "line 3: expected 4 costs in this row, found 5"),
@@ -258,9 +272,94 @@ def test_bad_files_name_file_and_line(write, content, message):
         load(write("bad.csv", content))
 
 
+@pytest.mark.parametrize("corner", ["", "id"])
+def test_ids_with_decimals_are_no_costs(write, corner):
+    ids = ["1.1", "1.2", "2.1", "2.2"]
+    path = write("km.csv", corner + pd.DataFrame(COSTS, ids, ids).to_csv())
+    with pytest.warns(UserWarning, match="read as the places' IDs.*--labels"):
+        assert load(path).matrix(0).tolist() == COSTS
+
+
+@pytest.mark.filterwarnings("error")
+def test_ids_that_pandas_made_floats_are_no_costs(write):
+    ids = [7.0, 2.0, 9.0, 4.0]
+    assert load(write("km.csv", pd.DataFrame(COSTS, ids, ids).to_csv())).matrix(0).tolist() == COSTS
+
+
+def test_legs_without_costs_are_no_matrix(write):
+    path = write("legs.csv", "from,to,km\nA,B,\nA,C,\nB,C,\n")
+    with pytest.raises(ValueError, match="two places and then costs"), pytest.warns(UserWarning):
+        load(path)
+
+
+def test_a_blank_corner_before_rising_costs(write):
+    path = write("km.csv", ",10,20,30\n12,0,15,25\n22,16,0,12\n29,25,13,0\n")
+    with pytest.warns(UserWarning, match="were read as costs"):
+        assert load(path).matrix(0)[0].tolist() == [0, 10, 20, 30]
+
+
+@pytest.mark.parametrize("ids", [range(6), range(1, 7), range(1, 4)])
+def test_margins_that_count_up_from_a_zero_corner_are_doubted(write, ids):
+    costs = 40 * np.abs(np.subtract.outer(ids, ids))
+    path = write("km.csv", "0" + pd.DataFrame(costs, ids, ids).to_csv())
+    with pytest.warns(UserWarning, match="may be the places' IDs.*--labels both"):
+        load(path, no_road="none")
+    assert load(path, labels="both").matrix(0).tolist() == costs.tolist()
+
+
+def test_a_told_column_need_only_tell_equal_names_apart(write):
+    path = write("towns.csv", "city,state,x,y\nKent,Ohio,0,0\nKent,Utah,3,0\nLima,Ohio,3,4\n")
+    assert load(path, columns="id=state").names == ["Kent (Ohio)", "Kent (Utah)", "Lima"]
+
+
+def test_a_code_tells_equal_names_apart(write):
+    rows = "N1,Mill,0,0\nE4,Mill,3,0\nN2,Quay,3,4\n"
+    path = write("stations.csv", "station_code,station_name,x,y\n" + rows)
+    assert load(path).names == ["Mill (N1)", "Mill (E4)", "Quay"]
+    path = write("stations.csv", "Kürzel,station_name,x,y\n" + rows)
+    with pytest.raises(ValueError, match=r"'Mill' appears twice.*--columns id=HEADING"):
+        load(path)
+    assert load(path, columns="id=Kürzel").names == ["Mill (N1)", "Mill (E4)", "Quay"]
+
+
+def test_ids_that_repeat_are_no_costs(write):
+    ids = [0.0, 0.0, 1.0, 2.0]
+    path = write("km.csv", pd.DataFrame(COSTS, ids, ids).to_csv())
+    with pytest.raises(ValueError, match=r"'0\.0' appears twice"), pytest.warns(UserWarning):
+        load(path)
+
+
+@pytest.mark.parametrize("large", ["33333333.33", "10500000000", "2147483647", "65535"])
+def test_any_huge_cost_may_mean_no_road(write, large):
+    path = write("km.csv", f"0,{large},900,3\n{large},0,4,5\n900,4,0,6\n3,5,6,0\n")
+    with pytest.warns(UserWarning, match=f"--no-road {large} "):
+        assert load(path).n_forbidden == 0
+    assert load(path, no_road=large).matrix(0)[0, 1] == np.inf
+
+
+def test_pairs_that_a_list_lacks_point_to_networks(write):
+    with pytest.warns(UserWarning, match="the list has no cost for those pairs.* use --network"):
+        load(write("f.csv", EDGES.replace("A,C,2,20\n", "")))
+
+
+def test_coordinates_are_asked_for_but_there_are_only_names(write):
+    with pytest.raises(ValueError, match=r"f\.csv, line 2: .* two columns of coordinates"):
+        load(write("f.csv", "A\nB\nC\n"), layout="coordinates")
+
+
+@pytest.mark.parametrize("corner", ["", ","])
+@pytest.mark.parametrize("heading", ["Total", "notes", "(km)"])
+def test_a_last_heading_above_nothing_is_no_place(write, corner, heading):
+    rows = "A,0,1,2,7\nB,1,0,3,5\nC,2,3,0,4\nD,7,5,4,0\n"
+    problem = load(write("km.csv", f"{corner}A,B,C,D,{heading}\n{rows}"))
+    assert problem.names == list("ABCD")
+    assert problem.matrix(0)[:3, 3].tolist() == [7, 5, 4]
+
+
 def test_npy(tmp_path):
     matrices = random_matrices(5, 0)
-    np.save(path := tmp_path / "both.npy", matrices)
+    path = tmp_path / "both.npy"
+    np.save(path, matrices)
     assert np.array_equal(MultiObjectiveTSP.from_files(path).matrix(1), matrices[1])
     np.save(path, [[0, 0], [3, 0], [3, 4], [0, 4]])
     assert load(path).matrix(0).tolist() == CORNERS
@@ -270,7 +369,8 @@ def test_npy(tmp_path):
 
 
 def test_xlsx(tmp_path):
-    frame, path = pd.DataFrame(COSTS, NAMES, NAMES), tmp_path / "book.xlsx"
+    frame = pd.DataFrame(COSTS, NAMES, NAMES)
+    path = tmp_path / "book.xlsx"
     with pd.ExcelWriter(path) as book:
         frame.to_excel(book, sheet_name="km", startrow=2, startcol=1)
         book.sheets["km"]["A1"] = "Distances"
@@ -281,6 +381,11 @@ def test_xlsx(tmp_path):
     assert load(path, sheet="Toll").matrix(0).max() == 40
 
     book = openpyxl.load_workbook(path)
+    book.copy_worksheet(book["km"]).sheet_state = "hidden"
+    book.save(path)
+    first, _ = read_file(path, Hints())
+    assert "the sheet 'km Copy' (hidden)" in first.account.ignored()
+
     book["toll"]["C2"] = "=1+1"
     book.save(path)
     with pytest.raises(ValueError, match="sheet 'toll', line 2: the formula in C2"):

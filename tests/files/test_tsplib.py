@@ -1,3 +1,5 @@
+"""TSPLIB files: every layout, metric and section, and the errors in them."""
+
 import gzip
 import json
 
@@ -7,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pymoo_pad import MultiObjectiveTSP
+from pymoo_pad._files.account import Account, ReadingWarning
 from pymoo_pad._files.formats.tsplib import read_tsplib
 from tests.truth import random_matrices
 
@@ -22,6 +25,7 @@ NODE_COORD_SECTION
 EOF
 """
 DISTANCES = [[0, 5, 8, 6], [5, 0, 4, 10], [8, 4, 0, 11], [6, 10, 11, 0]]
+#: Whether each EDGE_WEIGHT_FORMAT lists a cell, by the outer and the inner index of its order.
 LAYOUTS = {
     "FULL_MATRIX": lambda row, column: True,
     "UPPER_ROW": lambda row, column: column > row,
@@ -40,6 +44,7 @@ def load(path):
 
 
 def explicit(matrix, layout, kind="TSP", per_line=7):
+    """The text of a file that lists this matrix."""
     n = len(matrix)
     numbers = [str(matrix[i][j]) for i in range(n) for j in range(n) if LAYOUTS[layout](i, j)]
     body = "\n".join(" ".join(numbers[i : i + per_line]) for i in range(0, len(numbers), per_line))
@@ -57,9 +62,8 @@ def test_known_lengths(data):
 @given(st.integers(3, 9), st.sampled_from(sorted(LAYOUTS)), st.integers(1, 12))
 def test_every_layout(n, layout, per_line):
     matrix = random_matrices(n, n)[0]
-    assert np.array_equal(
-        read_tsplib(explicit(matrix, layout, per_line=per_line), "f", None).matrix(), matrix
-    )
+    text = explicit(matrix, layout, per_line=per_line)
+    assert np.array_equal(read_tsplib(text, Account("f"), None).matrix(), matrix)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +78,12 @@ def test_every_layout(n, layout, per_line):
         ("EUC_3D", "2 3 6", 7),
         ("MAN_3D", "2 3 -6", 11),
         ("MAX_3D", "2 3 -6", 6),
+        ("EXACT_2D", "1.5 2", 2.5),
+        ("FLOOR_2D", "2 2", 2),
+        ("EXACT_3D", "1 1.5 3", 3.5),
+        ("FLOOR_3D", "1 1 1", 1),
+        ("CEIL_3D", "1 1 0", 2),
+        ("EUC_2D\nSCALE: 100", "2 2", 2.83),
     ],
 )
 def test_every_metric(write, kind, point, distance):
@@ -148,6 +158,8 @@ def test_fixed_edges_become_constraints(write):
         ("EUC_2D", "XRAY1", "line 4: EDGE_WEIGHT_TYPE XRAY1 is not supported"),
         ("EUC_2D", "SPECIAL", "SPECIAL is not supported"),
         ("TYPE: TSP", "TYPE: CVRP", "line 2: TYPE CVRP"),
+        ("EOF", "GTSP_SET_SECTION\n1 2 -1", "line 10: GTSP_SET_SECTION would change"),
+        ("EOF", "SCALE: 0", "line 10: SCALE must be a positive number"),
         ("EOF", "DEMAND_SECTION\n1 0", "line 10: DEMAND_SECTION would change the problem"),
         ("EOF", "FIXED_EDGES_SECTION\n1 3", "line 11: .*must end with -1"),
         ("EOF", "EOF\nFIXED_EDGES_SECTION", "line 11: .*after EOF"),
@@ -165,3 +177,26 @@ def test_truncated_matrices_and_archives(write):
         load(write("f.tsp", text.replace("N: 4", "N: 1000000")))
     with pytest.raises(ValueError, match=r"f\.gz: the gzip file is truncated"):
         load(write("f.gz", gzip.compress(text.encode())[:-9]))
+
+
+def test_edges_count_nodes_as_the_coordinates_do():
+    text = POINTS.replace("4 -6 0\nEOF", "0 -6 0\nFIXED_EDGES_SECTION\n1 3\n-1")
+    assert read_tsplib(text, Account("f"), None).fixed_edges == [(1, 3)]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_account_has_every_part():
+    remarks = "My cities\nDATE: 2020-01-31\nBEST_KNOWN: 26\nMADE_FOR: a small test\n"
+    account = Account("f")
+    read_tsplib(remarks + POINTS.replace("EOF", "TOUR_SECTION\n1 2 3 4 -1"), account, None)
+    used = [line.partition(":")[0] for line in account.used()]
+    assert used == ["NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "NODE_COORD_SECTION"]
+    ignored = [line.partition(" (")[0] for line in account.ignored()]
+    assert ignored == ["line 1", "DATE", "BEST_KNOWN", "MADE_FOR", "TOUR_SECTION"]
+
+
+@pytest.mark.parametrize("entry", ["SALESMEN : 3", "MAX LENGTH: 40 km", "OPEN: yes", "DISTANCE 9"])
+@pytest.mark.parametrize("before", ["NAME", "NODE_COORD", "EOF"])
+def test_a_key_that_could_be_a_rule_warns(entry, before):
+    with pytest.warns(ReadingWarning, match=f"{entry.split()[0].strip(':')}.*is not used"):
+        read_tsplib(POINTS.replace(before, f"{entry}\n{before}"), Account("f"), None)

@@ -28,12 +28,14 @@ ROUTE = np.array([0, 2, 1, 4, 3])
 
 
 def frame(values, labels, rows=slice(None), columns=slice(None)):
+    """Return a labelled matrix, with its rows and its columns in the given orders."""
     return pd.DataFrame(values, labels, labels).iloc[rows, columns]
 
 
 @given(labellings, orders, orders)
 def test_tours_modes_and_assignments(labels, rows, columns):
-    first, second = frame(A, labels), frame(B, labels, rows, columns)
+    first = frame(A, labels)
+    second = frame(B, labels, rows, columns)
     for kind in (MultiObjectiveTSP, MultiObjectiveAssignment):
         assert (kind([first, second]).evaluate(ROUTE) == kind([A, B]).evaluate(ROUTE)).all()
     x = np.append(ROUTE, [0, 1, 0, 1, 1])
@@ -45,8 +47,9 @@ def test_tours_modes_and_assignments(labels, rows, columns):
 @given(labellings, orders)
 def test_names_that_are_the_labels_set_the_order(labels, order):
     names = [labels[i] for i in order]
-    costs, moved = [frame(A, labels), frame(B, labels)], [m[np.ix_(order, order)] for m in (A, B)]
-    if labels[0] == 0:  # the default index alone is no labelling
+    costs = [frame(A, labels), frame(B, labels)]
+    moved = [matrix[np.ix_(order, order)] for matrix in (A, B)]
+    if labels[0] == 0:  # The default index counts as labels only once it is shuffled.
         costs = [frame(m, labels, [1, 0, 2, 3, 4]) for m in (A, B)]
     expected = MultiObjectiveTSP(moved).evaluate(ROUTE)
     assert (MultiObjectiveTSP(costs, names=names).evaluate(ROUTE) == expected).all()
@@ -68,7 +71,8 @@ def test_knapsacks(labels, one, other):
 
 @given(labellings, orders)
 def test_a_fleets_series_and_travel_times(labels, order):
-    demands, windows = np.array([0, 1, 2, 3, 9]), np.array([[0, 900 - 50 * i] for i in range(5)])
+    demands = np.array([0, 1, 2, 3, 9])
+    windows = np.array([[0, 900 - 50 * i] for i in range(5)])
     rules = {"capacity": 10, "objectives": ["f1", "lateness"]}
     plain = MultiObjectiveVRP([A], demands=demands, time_windows=windows, travel_time=B, **rules)
     labelled = MultiObjectiveVRP(
@@ -131,10 +135,8 @@ def test_columns_of_one_table_may_share_a_repeated_index():
 
 @given(orders)
 def test_rows_that_are_series_are_aligned(order):
-    first, second = (
-        [row.iloc[columns] for _, row in frame(values, list("vwxyz")).iterrows()]
-        for values, columns in ((A, slice(None)), (B, order))
-    )
+    first = [row for _, row in frame(A, list("vwxyz")).iterrows()]
+    second = [row.iloc[order] for _, row in frame(B, list("vwxyz")).iterrows()]
     for kind in (MultiObjectiveTSP, MultiObjectiveAssignment):
         assert (kind([first, second]).evaluate(ROUTE) == kind([A, B]).evaluate(ROUTE)).all()
 

@@ -13,25 +13,34 @@ def frames(labels):
     return [pd.DataFrame(matrix, labels, labels) for matrix in COSTS]
 
 
-def network(labels, place):
+def start_of_tour(labels, place):
+    return MultiObjectiveTSP(frames(labels), start=place)._model.rules.start
+
+
+def start_with_modes(labels, place):
+    return MultiModalTSP({"bus": frames(labels)}, start=place)._model.rules.start
+
+
+def depot_of_fleet(labels, place):
+    return MultiObjectiveVRP(frames(labels), depot=place)._model.fleet.depot
+
+
+def start_in_network(labels, place):
     roads = [("hub", label, 1, 2) for label in labels[::-1]]
     return MultiModalTSP.from_network(roads, labels, start=place)._model.rules.start
 
 
 FINDERS = {
-    "tour": lambda labels, place: MultiObjectiveTSP(frames(labels), start=place)._model.rules.start,
-    "modes": lambda labels, place: (
-        MultiModalTSP({"bus": frames(labels)}, start=place)._model.rules.start
-    ),
-    "fleet": lambda labels, place: (
-        MultiObjectiveVRP(frames(labels), depot=place)._model.fleet.depot
-    ),
-    "network": network,
+    "tour": start_of_tour,
+    "modes": start_with_modes,
+    "fleet": depot_of_fleet,
+    "network": start_in_network,
 }
 
 
 @pytest.fixture(params=FINDERS)
 def find(request):
+    """Give a function that says which number one kind of problem takes a place to have."""
     return FINDERS[request.param]
 
 

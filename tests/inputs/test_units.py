@@ -14,7 +14,7 @@ from pymoo_pad import (
     MultiObjectiveTSP,
     MultiObjectiveVRP,
 )
-from pymoo_pad._costs.units import to_whole_units
+from pymoo_pad._costs.scales import to_whole_numbers
 from tests.truth import random_matrices, route_front
 
 CONVERSIONS = {
@@ -30,18 +30,18 @@ CONVERSIONS = {
 
 @pytest.mark.parametrize("unit", CONVERSIONS)
 @given(st.lists(st.integers(-900, 900), min_size=1, max_size=30).filter(any))
-def test_multiples_of_a_step_keep_their_ratios(unit, numbers):
+def test_multiples_of_a_divisor_keep_their_ratios(unit, numbers):
     whole = np.array([[*numbers, 1]])
     values = CONVERSIONS[unit](whole).astype(float)
-    to_whole_units(values, 30, "costs", integers=False)
+    to_whole_numbers(values, 30, "costs", integers=False)
     assert np.array_equal(values, whole * values[0, -1])
 
 
-def test_floats_without_a_step_keep_their_digits():
+def test_floats_without_a_divisor_keep_their_digits():
     values = np.random.default_rng(0).random((30, 30))
-    units = values.copy()
-    factor = to_whole_units(units, 30, "costs", integers=False)
-    assert np.abs(units / factor - values).max() <= 30 * 2.0**-52
+    whole = values.copy()
+    factor = to_whole_numbers(whole, 30, "costs", integers=False)
+    assert np.abs(whole / factor - values).max() <= 30 * 2.0**-52
 
 
 @pytest.mark.parametrize(
@@ -49,12 +49,11 @@ def test_floats_without_a_step_keep_their_digits():
 )
 def test_hours_give_the_front_of_minutes(kind):
     minutes, toll = random_matrices(7, 3, high=9)
-    fronts = [
-        minimize(kind([t, toll]), PAD(), ("n_gen", 6), seed=1).F for t in (minutes, minutes / 60)
-    ]
-    assert np.array_equal(fronts[1], fronts[0] / [60, 1])
+    in_minutes = minimize(kind([minutes, toll]), PAD(), ("n_gen", 6), seed=1).F
+    in_hours = minimize(kind([minutes / 60, toll]), PAD(), ("n_gen", 6), seed=1).F
+    assert np.array_equal(in_hours, in_minutes / [60, 1])
     if kind is MultiObjectiveTSP:
-        assert list(map(tuple, fronts[0])) == route_front([minutes, toll])
+        assert list(map(tuple, in_minutes)) == route_front([minutes, toll])
 
 
 @pytest.mark.parametrize("parts", [3, 6, 7, 9, 11])
@@ -63,6 +62,8 @@ def test_equal_parts_fill_their_whole_exactly(parts, other):
     loads = [1 / parts] * parts + [other]
     knapsack = MultiObjectiveKnapsack(np.ones((2, parts + 1)), loads, 1)
     assert knapsack.evaluate([1] * parts + [0])[1] <= 0 < knapsack.evaluate([1] * (parts + 1))[1]
+
+    # One vehicle serves the equal parts, which just fill its capacity or its time window.
     n = parts + 2
     plan = [*range(1, parts + 1), 0, parts + 1, n]
     times = np.full((n, n), 1 / parts)

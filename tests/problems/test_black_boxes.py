@@ -1,4 +1,4 @@
-"""What a script that was written for NSGA2 relies on."""
+"""PAD on black boxes: what a script that was written for NSGA2 relies on."""
 
 from itertools import permutations, product
 
@@ -21,14 +21,20 @@ from tests.truth import front_of, points
 
 
 def costs(x):
+    """Two conflicting objectives of a vector of whole numbers."""
     x = np.asarray(x, int)
-    return [x @ np.arange(1, len(x) + 1) ** 2, (x - 3) ** 2 @ np.arange(len(x), 0, -1) - 9 * x[-1]]
+    rising = np.arange(1, len(x) + 1)
+    falling = rising[::-1]
+    return [x @ rising**2, (x - 3) ** 2 @ falling - 9 * x[-1]]
 
 
-class Noting(ElementwiseProblem):
+class Recording(ElementwiseProblem):
+    """A problem with two objectives that lists in `seen` every solution that it evaluates."""
+
     def __init__(self, function=costs, **options):
         super().__init__(n_obj=2, **options)
-        self.function, self.seen = function, []
+        self.function = function
+        self.seen = []
 
     def _evaluate(self, x, out, *args, **kwargs):
         self.seen.append(x.copy())
@@ -54,7 +60,8 @@ class Noting(ElementwiseProblem):
     ],
 )
 def test_a_small_space_is_evaluated_once_as_declared(declared, arguments, space):
-    problem, space = Noting(n_var=4, **declared), sorted(space)
+    problem = Recording(n_var=4, **declared)
+    space = sorted(space)
     result = minimize(problem, PAD(**arguments), ("n_eval", 5000), seed=1)
     assert points(problem.seen) == space
     assert {x.dtype.kind for x in problem.seen} == {np.dtype(declared["vtype"]).kind}
@@ -71,7 +78,7 @@ def test_mixed_variables():
     def function(x):
         return costs([x["on"], x["count"], len(x["kind"])])
 
-    result = minimize(Noting(function, vars=variables), PAD(), ("n_eval", 999), seed=1)
+    result = minimize(Recording(function, vars=variables), PAD(), ("n_eval", 999), seed=1)
     assert points(result.F) == front_of([costs(x) for x in product((0, 1), range(2, 6), (1, 3))])
     assert [function(x) for x in result.X] == result.F.tolist()
 
@@ -86,7 +93,7 @@ def test_every_solution_is_repaired():
         def _do(self, problem, X, **kwargs):
             return X - X % 2
 
-    problem = Noting(n_var=8, xl=0, xu=9, vtype=int)
+    problem = Recording(n_var=8, xl=0, xu=9, vtype=int)
     minimize(problem, PAD(repair=Even()), ("n_eval", 600), seed=1)
     assert len(set(points(problem.seen))) == len(problem.seen) == 600
     assert not np.any(np.array(problem.seen) % 2)
@@ -97,19 +104,21 @@ def test_a_representation_of_the_users_own():
         def _do(self, problem, n_samples, **kwargs):
             return np.array([["aaaaa"], ["bcbcb"]] * (n_samples // 2), object)
 
-    class Halves(Crossover):
+    class JoinHalves(Crossover):
         def _do(self, problem, X, **kwargs):
-            return np.array(
-                [[[a[:2] + b[2:]] for (a,), (b,) in zip(*P, strict=True)] for P in (X, X[::-1])],
-                object,
-            )
+            children = np.empty(X.shape, object)
+            for mating, (a, b) in enumerate(X[:, :, 0].T):
+                children[0, mating, 0] = a[:2] + b[2:]
+                children[1, mating, 0] = b[:2] + a[2:]
+            return children
 
     class Shift(Mutation):
         def _do(self, problem, X, random_state=None, **kwargs):
-            return np.array([[w[1:] + random_state.choice(list("abc"))] for (w,) in X], object)
+            words = [word[1:] + random_state.choice(list("abc")) for word in X[:, 0]]
+            return np.array(words, object)[:, None]
 
-    problem = Noting(lambda x: [-x[0].count("a"), -x[0].count("b")], n_var=1)
-    algorithm = PAD(sampling=Words(), crossover=Halves(2, 2), mutation=Shift(), pop_size=10)
+    problem = Recording(lambda x: [-x[0].count("a"), -x[0].count("b")], n_var=1)
+    algorithm = PAD(sampling=Words(), crossover=JoinHalves(2, 2), mutation=Shift(), pop_size=10)
     result = minimize(problem, algorithm, ("n_eval", 240), seed=1)
     assert points(result.F) == [(-k, k - 5) for k in range(5, -1, -1)]
 
@@ -130,10 +139,10 @@ def test_evaluation_outside_the_process_with_further_keys():
 def test_a_tight_constraint_is_met_or_the_nearest_miss_returned():
     class Tight(Problem):
         def _evaluate(self, X, out, *args, **kwargs):
-            out["F"], out["G"] = (
-                -np.array([X[:, ::2].sum(1), X[:, 1::2].sum(1)]).T,
-                X.sum(1) - self.data["most"],
-            )
+            n_even = X[:, ::2].sum(axis=1)
+            n_odd = X[:, 1::2].sum(axis=1)
+            out["F"] = -np.column_stack([n_even, n_odd])
+            out["G"] = n_even + n_odd - self.data["most"]
 
     def solve(most):
         problem = Tight(n_var=60, n_obj=2, n_ieq_constr=1, xl=0, xu=1, vtype=bool, most=most)
@@ -145,21 +154,21 @@ def test_a_tight_constraint_is_met_or_the_nearest_miss_returned():
 
 
 def test_equal_bounds_pin_a_place_of_a_permutation():
-    problem = Noting(n_var=4, xl=[1, 3, 1, 1], xu=[4, 3, 4, 4], vtype=int)
+    problem = Recording(n_var=4, xl=[1, 3, 1, 1], xu=[4, 3, 4, 4], vtype=int)
     minimize(problem, PAD(encoding="permutation"), ("n_eval", 999), seed=1)
     assert points(problem.seen) == [(a, 3, b, c) for a, b, c in permutations([1, 2, 4])]
 
 
 def test_bounds_that_the_sampling_exceeds_are_ignored_and_others_are_checked():
     sampled = PAD(sampling=PermutationRandomSampling())
-    exceeded = Noting(n_var=4, xl=0, xu=1, vtype=int)
+    exceeded = Recording(n_var=4, xl=0, xu=1, vtype=int)
     minimize(exceeded, sampled, ("n_eval", 999), seed=1)
     assert points(exceeded.seen) == sorted(permutations(range(4)))
     with pytest.raises(ValueError, match="variable 2 has the bounds 0 to 1"):
-        minimize(Noting(n_var=4, xl=0, xu=[3, 3, 1, 3], vtype=int), sampled, ("n_eval", 99))
+        minimize(Recording(n_var=4, xl=0, xu=[3, 3, 1, 3], vtype=int), sampled, ("n_eval", 99))
 
 
 @pytest.mark.parametrize("lowest", [0, [0, 3, 0, 0]])
 def test_bounds_that_fit_a_permutation_need_an_encoding(lowest):
     with pytest.raises(ValueError, match="permutations or free integers"):
-        minimize(Noting(n_var=4, xl=lowest, xu=3, vtype=int), PAD(), ("n_eval", 99))
+        minimize(Recording(n_var=4, xl=lowest, xu=3, vtype=int), PAD(), ("n_eval", 99))

@@ -14,9 +14,14 @@ from pymoo_pad._compiling.rng import new_state
 from pymoo_pad._costs import table
 from pymoo_pad._costs.weighted import nearest_columns
 from pymoo_pad._problems.tsp.solvers import blocks
-from pymoo_pad._problems.tsp.solvers.edge_assembly import Population, Workspace, evolve
-from pymoo_pad._problems.tsp.solvers.iterated import Kicks, kick, settle, start_from
-from pymoo_pad._problems.tsp.solvers.lin_kernighan import Descent
+from pymoo_pad._problems.tsp.solvers.edge_assembly import AssemblyWorkspace, Population, evolve
+from pymoo_pad._problems.tsp.solvers.iterated import (
+    Kicks,
+    descend_fully,
+    kick_and_descend,
+    never_expired,
+)
+from pymoo_pad._problems.tsp.solvers.lin_kernighan import Descent, start_from
 from pymoo_pad._problems.tsp.solvers.potentials import reduce_arcs
 from pymoo_pad._problems.tsp.tours.cycles import Cycles, split
 from pymoo_pad._problems.tsp.tours.tour import DirectedTour, load
@@ -32,10 +37,6 @@ from tests.truth import (
 
 pytestmark = pytest.mark.kernels
 seeds, sizes = st.integers(0, 10**6), st.integers(4, 40)
-
-
-def never():
-    return False
 
 
 def weighted(n, seed):
@@ -61,9 +62,9 @@ def test_descent_ends_where_no_two_stretches_can_change_places(seed, n, depth):
     while length(matrix, tour) < before:  # don't-look bits can miss a move
         before = length(matrix, tour)
         start_from(descent, tour)
-        tour = settle(descent, new_state(0), never).tolist()
+        tour = descend_fully(descent, new_state(0), never_expired).tolist()
     assert length(matrix, tour) == before
-    assert np.array_equal(descent.tour.place, np.argsort(tour))
+    assert np.array_equal(descent.tour.position, np.argsort(tour))
     for i, j, k in combinations(range(1, n + 1), 3):
         assert length(matrix, tour[:i] + tour[j:k] + tour[i:j] + tour[k:]) >= before
 
@@ -73,8 +74,8 @@ def test_kicks_keep_the_best_tour_seen(seed, n):
     matrix, state = weighted(n, seed), new_state(seed)
     descent = Descent.on(matrix, nearest_columns(matrix, 5), 6, directed=True)
     start_from(descent, np.arange(n))
-    seen = [length(matrix, settle(descent, state, never))]
-    for block in kick(descent, Kicks(30, 3), state, never):
+    seen = [length(matrix, descend_fully(descent, state, never_expired))]
+    for block in kick_and_descend(descent, Kicks(30, walk=3), state, never_expired):
         seen += [length(matrix, tour) for tour in block]
     assert length(matrix, descent.tour.order) == min(seen)
 
@@ -85,8 +86,8 @@ def test_edge_assembly_shortens_only_its_parents_and_keeps_its_counts(seed, n, s
     orders = np.array([rng.permutation(n) for _ in range(8)], np.int16)
     first = lengths = np.array([length(matrix, tour) for tour in orders])
     population = Population.of(orders, directed=True).with_best_as_parents(matrix, share)
-    nearest, work = nearest_columns(matrix, 3), Workspace.empty(n, directed=True)
-    for replaced in evolve(population, matrix, nearest, new_state(seed), never, work):
+    nearest, work = nearest_columns(matrix, 3), AssemblyWorkspace.empty(n, directed=True)
+    for replaced in evolve(population, matrix, nearest, new_state(seed), never_expired, work):
         before, lengths = lengths, np.array([length(matrix, tour) for tour in orders])
         assert (lengths <= before).all()
         assert (replaced > 0) == (lengths < before).any()

@@ -5,7 +5,7 @@ import pytest
 from pymoo.optimize import minimize
 
 from pymoo_pad import PAD, MultiObjectiveTSP
-from pymoo_pad._problems.tsp.tuning import SolverTuning, Tuning
+from pymoo_pad._problems.tsp.tuning import SolverTuning, TourTuning
 from pymoo_pad._search.phases.pls import BestFirst
 from tests.truth import assert_is_front_of_routes, edges_of, points, random_matrices, route_front
 
@@ -159,7 +159,7 @@ def test_float_costs_and_coincident_cities(make):
         assert (np.array(exact) * (1 + 1e-12) >= result.F).all(axis=1).any()
 
 
-def widest_step(F):
+def widest_gap(F):
     return np.abs(np.diff(F, axis=0) / np.ptp(F, axis=0)).max()
 
 
@@ -168,15 +168,15 @@ def widest_step(F):
 def test_descents_bridge_the_gaps_between_few_weights(monkeypatch, options):
     monkeypatch.setattr(
         "pymoo_pad._problems.tsp.tuned.TunedEngine.tuning",
-        Tuning(SolverTuning(most_assembled_nodes=100)),
+        TourTuning(SolverTuning(most_assembled_nodes=100)),
     )
     points = np.random.default_rng(1).integers(3000, size=(2, 600, 2))
     problem = MultiObjectiveTSP.from_coordinates(*points, **options)
     algorithm = PAD(n_subproblems=5, depth=1, max_solutions=1500).setup(problem, seed=1)
     algorithm.next()
-    assert widest_step(algorithm.front()) > 0.3
+    assert widest_gap(algorithm.front()) > 0.3
     algorithm.next()
-    assert widest_step(algorithm.front()) < 0.04
+    assert widest_gap(algorithm.front()) < 0.04
     assert np.array_equal(problem.evaluate(algorithm.result().X), algorithm.front())
 
 

@@ -1,4 +1,4 @@
-"""The knapsack and the assignment."""
+"""The knapsack and the assignment find exact fronts, and refuse bad input."""
 
 from itertools import pairwise, permutations, product
 
@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pymoo.optimize import minimize
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial import ConvexHull
 
 from benchmarks.suites.exact import instance
 from pymoo_pad import MOMAD, PAD, MultiObjectiveAssignment, MultiObjectiveKnapsack, TwoPhasePLS
@@ -15,6 +16,7 @@ pytestmark = pytest.mark.kernels
 
 
 def assert_exact_knapsack(profits, weights, capacities, make=PAD):
+    """Check a short run's front against that of all packings, and its X, F and G."""
     problem = MultiObjectiveKnapsack(profits, weights, capacities)
     result = minimize(problem, make(), ("n_gen", 6), seed=1)
     packings = np.array(list(product([0, 1], repeat=profits.shape[1])))
@@ -40,9 +42,9 @@ def test_knapsack_against_brute_force(n_obj, n_constraints, n, seed):
 @pytest.mark.parametrize("make", [PAD, PAD.paper, MOMAD])
 def test_knapsacks_that_hold_nothing_or_everything(capacities, make):
     rng = np.random.default_rng(0)
-    assert_exact_knapsack(
-        rng.integers(0, 9, (2, 8)), rng.integers(0, 20, (len(capacities), 8)), capacities, make
-    )
+    profits = rng.integers(0, 9, (2, 8))
+    weights = rng.integers(0, 20, (len(capacities), 8))
+    assert_exact_knapsack(profits, weights, capacities, make)
 
 
 def test_decimal_weights_fill_a_knapsack_exactly():
@@ -72,8 +74,6 @@ def test_assignment_against_brute_force(n_obj, n, seed):
 @pytest.mark.parametrize("high", [20, 1000])
 def test_every_extreme_supported_assignment_at_size_100(make, high):
     """No assignment lies below any edge of the front's hull, nor beyond its ends."""
-    from scipy.spatial import ConvexHull
-
     costs = np.random.default_rng(0).integers(high, size=(2, 100, 100))
     F = minimize(MultiObjectiveAssignment(costs), make(), ("n_gen", 1), seed=1).F.astype(int)
     corners = F[np.sort(ConvexHull(F).vertices)]

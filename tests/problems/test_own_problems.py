@@ -144,3 +144,36 @@ def test_a_bad_offer(X, F, message):
     domain.solve = lambda weights, task: task.offer(X, F)
     with pytest.raises(ValueError, match=message):
         minimize(Unbounded(), PAD(domain=domain), ("n_gen", 1))
+
+
+def test_a_domain_that_loops_until_its_task_expires_gets_only_its_share():
+    class Patient(Flips):
+        def solve(self, weights, task):
+            self.noises.append(task.seconds)
+            while not task.expired():
+                pass
+            super().solve(weights, task)
+
+    shares = minimize(
+        Unbounded(), PAD(domain=Patient()), ("time", 1), seed=1
+    ).algorithm._domain.noises
+    assert 0 < shares[0] <= 0.1
+    assert np.ndim(shares[1]) == 0
+
+
+def test_a_domain_builds_only_what_is_wanted():
+    class Thrifty(Flips):
+        def explore(self, X, weights, task):
+            assert np.array_equal(task.costs, Unbounded().evaluate(X))
+            assert not task.wants(task.costs).any()
+            assert task.wants([-1e9, 0]) and not task.wants([np.nan, 0])
+            for x in X:
+                neighbours = x ^ np.eye(11, dtype=bool)
+                F = Unbounded().evaluate(neighbours)
+                is_wanted = task.wants(F)
+                task.offer(neighbours[is_wanted], F[is_wanted])
+                assert not task.wants(F).any()
+
+    thrifty, plain = (minimize(Unbounded(), PAD(domain=d), seed=1) for d in (Thrifty(), Flips()))
+    assert np.array_equal(thrifty.F, plain.F)
+    assert thrifty.algorithm.evaluator.n_eval < plain.algorithm.evaluator.n_eval

@@ -91,16 +91,16 @@ def test_parcels_cost_no_more_than_the_best_route_of_their_addresses(directed, o
 def test_stops_close_together_follow_the_best_route_of_their_sites(directed):
     between = 100 * addresses(30, 2, directed)
     matrices, at = parcels(between, 10)
-    steps = np.random.default_rng(0).integers(0, 3, matrices.shape)
-    matrices += steps + steps.transpose(0, 2, 1)
+    offsets = np.random.default_rng(0).integers(0, 3, matrices.shape)
+    matrices += offsets + offsets.transpose(0, 2, 1)
     assert (ends(matrices) <= ends(between) + 4 * len(at)).all()
 
 
 def test_an_end_uses_the_sites_that_only_its_objective_has():
     between = 100 * addresses(30, 2, directed=False)
     matrices, at = parcels(between, 10)
-    steps = np.random.default_rng(0).integers(0, 3, matrices.shape[1:])
-    matrices[0] += steps + steps.T
+    offsets = np.random.default_rng(0).integers(0, 3, matrices.shape[1:])
+    matrices[0] += offsets + offsets.T
     matrices[1] = addresses(len(at), 1, directed=False)[0]
     assert ends(matrices)[0] <= ends(between)[0] + 4 * len(at)
 

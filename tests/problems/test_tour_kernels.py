@@ -10,30 +10,26 @@ from pymoo_pad._archive.archive import Archive
 from pymoo_pad._compiling.rng import below, new_state
 from pymoo_pad._costs.weighted import nearest_columns
 from pymoo_pad._problems.tsp.published import PublishedEngine
-from pymoo_pad._problems.tsp.solvers.edge_assembly import Population, Workspace, evolve
+from pymoo_pad._problems.tsp.solvers.edge_assembly import AssemblyWorkspace, Population, evolve
 from pymoo_pad._problems.tsp.solvers.iterated import (
     Kicks,
-    construct,
+    descend_fully,
     fresh_optima,
-    kick,
-    settle,
-    start_from,
+    kick_and_descend,
+    never_expired,
 )
-from pymoo_pad._problems.tsp.solvers.lin_kernighan import Descent
+from pymoo_pad._problems.tsp.solvers.lin_kernighan import Descent, start_from
 from pymoo_pad._problems.tsp.solvers.potentials import reduce_costs
+from pymoo_pad._problems.tsp.solvers.starting_tours import construct_tour
 from pymoo_pad._problems.tsp.tours.cycles import Cycles, split
 from pymoo_pad._problems.tsp.tours.exchange import Exchange, stage, wire, write
 from pymoo_pad._problems.tsp.tours.tour import Tour, load
 from pymoo_pad._search.budget import Budget
-from pymoo_pad._search.task import EngineTask, Places
+from pymoo_pad._search.task import EngineTask, Locations
 from tests.truth import edges_of, front_of, points, random_matrices, route_costs
 
 pytestmark = pytest.mark.kernels
 seeds, sizes = st.integers(0, 10**6), st.integers(4, 25)
-
-
-def never():
-    return False
 
 
 def weighted(n, seed):
@@ -67,11 +63,11 @@ def test_descent_ends_in_a_local_optimum(seed, n, depth):
     while True:  # don't-look bits can miss a move, so repeat until nothing changes
         before = length(matrix, tour)
         start_from(descent, tour)
-        tour = settle(descent, new_state(0), never).copy()
+        tour = descend_fully(descent, new_state(0), never_expired).copy()
         assert length(matrix, tour) <= before
         if length(matrix, tour) == before:
             break
-    assert np.array_equal(descent.tour.place, np.argsort(tour))
+    assert np.array_equal(descent.tour.position, np.argsort(tour))
     neighbours = reversals(tour) + (list(three_opt_neighbours(tour)) if depth else [])
     assert min(length(matrix, other) for other in neighbours) == before
 
@@ -81,10 +77,10 @@ def test_kicks_keep_the_best_tour_seen(seed, n, depth, walk):
     matrix, state = weighted(n, seed), new_state(seed)
     descent = Descent.on(matrix, nearest_columns(matrix, 5), depth)
     start_from(descent, np.arange(n))
-    seen = [length(matrix, settle(descent, state, never))]
+    seen = [length(matrix, descend_fully(descent, state, never_expired))]
     seen += [
         length(matrix, tour)
-        for block in kick(descent, Kicks(30, walk), state, never)
+        for block in kick_and_descend(descent, Kicks(30, walk), state, never_expired)
         for tour in block
     ]
     assert length(matrix, descent.tour.order) == min(seen)
@@ -98,7 +94,12 @@ def test_edge_assembly_never_lengthens_a_tour_and_keeps_its_counts(seed, n):
     lengths = np.array([length(matrix, tour) for tour in orders])
     longest, n_replaced = lengths.max(), 0
     for replaced in evolve(
-        population, matrix, nearest_columns(matrix, 3), new_state(seed), never, Workspace.empty(n)
+        population,
+        matrix,
+        nearest_columns(matrix, 3),
+        new_state(seed),
+        never_expired,
+        AssemblyWorkspace.empty(n),
     ):
         before, lengths = lengths, np.array([length(matrix, tour) for tour in orders])
         assert (lengths <= before).all()
@@ -107,9 +108,9 @@ def test_edge_assembly_never_lengthens_a_tour_and_keeps_its_counts(seed, n):
     assert {frozenset(edge) for edge in np.argwhere(population.counts).tolist()} == set().union(
         *map(edges_of, orders.tolist())
     )
-    retired = population.with_retired()[len(orders) :]
-    assert len(retired) == min(n_replaced, 3 * len(orders))
-    for tour in retired:
+    old_parents = population.tours_and_replaced()[len(orders) :]
+    assert len(old_parents) == min(n_replaced, 3 * len(orders))
+    for tour in old_parents:
         assert sorted(tour) == list(range(n))
         assert lengths.min() < length(matrix, tour) <= longest
 
@@ -122,9 +123,9 @@ def test_fresh_optima_are_those_of_one_descent_after_another(seed, n):
     state, expected = new_state(seed), []
     for _ in range(5):
         below(state, 2**50)  # the seed of the start's noise
-        construct(one, 0.2, state)
-        expected.append(settle(one, state, never).tolist())
-    assert fresh_optima(other, 5, 0.2, new_state(seed), never).tolist() == expected
+        construct_tour(one, 0.2, state)
+        expected.append(descend_fully(one, state, never_expired).tolist())
+    assert fresh_optima(other, 5, 0.2, new_state(seed), never_expired).tolist() == expected
 
 
 def is_one_cycle(edges, n):
@@ -167,7 +168,7 @@ def test_two_exchange_finds_the_front_of_all_reversals(seed, n, n_obj):
     archive = Archive(n_obj)
     archive.add([start])
     task = EngineTask(archive, Budget(), 0, screen=True)
-    task.places = Places(start.costs, np.zeros(1, int), np.zeros(1), False)
+    task.locations = Locations(start.costs, np.zeros(1, int), np.zeros(1), False)
     engine.explore(start.rows, np.ones((1, n_obj)), task)
     archive.add(task.found())
     slots, expected = archive.slots(), front_of(route_costs(matrices, reversals(range(n))))

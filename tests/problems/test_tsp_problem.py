@@ -1,3 +1,5 @@
+"""Building and evaluating a `MultiObjectiveTSP`, without a search."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,25 +12,31 @@ NAMES = ["Oslo", "Bergen", "Tromsø", "Bodø", "Alta"]
 
 
 def changed(matrix, at, value):
+    """Return a copy of the matrix with another value at an index."""
     matrix = matrix.astype(float)
     matrix[at] = value
     return matrix
 
 
+def obeys_triangle_inequality(matrix):
+    """Whether no detour is cheaper than the direct edge, but for 1 that rounding may cause."""
+    direct = matrix[:, None, :]
+    by_detour = matrix[:, :, None] + matrix[None, :, :]
+    return (direct <= by_detour + 1).all()
+
+
 def test_evaluates_like_plain_numpy():
     routes = np.array([np.random.default_rng(seed).permutation(5) for seed in range(9)])
+    expected = route_costs([A, B], routes)
     for costs in ([A, B], np.array([A, B]), [A.tolist(), B.tolist()], {"km": A, "toll": B}):
-        assert np.array_equal(
-            MultiObjectiveTSP(costs).evaluate(routes), route_costs([A, B], routes)
-        )
+        assert np.array_equal(MultiObjectiveTSP(costs).evaluate(routes), expected)
     opened = MultiObjectiveTSP([A, B], open_route=True)
     assert np.array_equal(opened.evaluate(routes.astype(float)), route_costs([A, B], routes, False))
 
 
 def test_constraints_count_what_a_route_breaks():
-    problem = MultiObjectiveTSP(
-        [changed(A, (0, 1), np.inf), B], open_route=True, start=2, fixed_edges=[(3, 4)]
-    )
+    costs = [changed(A, (0, 1), np.inf), B]
+    problem = MultiObjectiveTSP(costs, open_route=True, start=2, fixed_edges=[(3, 4)])
     _, G = problem.evaluate(np.array([[2, 1, 0, 3, 4], [2, 0, 1, 3, 4], [4, 0, 1, 2, 3]]))
     assert G.ravel().tolist() == [0, 1, 3]
 
@@ -76,8 +84,8 @@ def test_generators(family):
     assert np.array_equal(first.matrix(1), again.matrix(1))
     assert not np.array_equal(first.matrix(1), other.matrix(1))
     assert not first.directed
-    metric = [(m[:, None] <= m[:, :, None] + m[None] + 1).all() for m in map(first.matrix, (0, 1))]
-    assert metric == [family != "random", family in ("euclidean", "clustered")]
+    assert obeys_triangle_inequality(first.matrix(0)) == (family != "random")
+    assert obeys_triangle_inequality(first.matrix(1)) == (family in ("euclidean", "clustered"))
 
 
 @pytest.mark.parametrize(

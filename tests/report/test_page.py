@@ -1,6 +1,7 @@
 """The page, in a real browser."""
 
 import csv
+import json
 import os
 import shutil
 from pathlib import Path
@@ -11,6 +12,8 @@ from playwright.sync_api import sync_playwright
 from pymoo.optimize import minimize
 
 from pymoo_pad import PAD, MultiObjectiveKnapsack, MultiObjectiveTSP, picks, plots
+from pymoo_pad._cli.main import main
+from tests.toy.problem import Workshop
 from tests.truth import edges_of, random_matrices
 
 NAMES = [
@@ -111,3 +114,60 @@ def test_three_objectives_and_items(show):
     assert page.locator("#bounds input").count() == 3
     assert page.locator("#legs tbody tr").count() == result.X[picks.knee(result.F)].sum()
     assert page.is_hidden("#map")
+
+
+def test_a_new_problem_gets_the_page_from_its_form(show):
+    page = show(minimize(Workshop(), PAD(), ("n_gen", 3), seed=1))
+    assert page.inner_text("#title") == "8 schedules: time against quality"
+    page.locator("#bounds input").first.press("Home")
+    assert set(page.locator("#legs tbody td:first-child").all_inner_texts()) == {"machine lathe"}
+    page.click("#pin")
+    page.locator("#bounds input").first.press("End")
+    page.click("#next")
+    assert page.locator("#changes .added td").all_inner_texts() == ["new", "axle", "11", "6"]
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.click(button)
+    return Path(download.value.path()).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "distance.csv toll.csv --map stops.csv --maximise toll --open",
+        "distance.csv --stops stops.csv --capacity 25 --speed 60 --objectives distance,vehicles",
+        "--mode bus=distance.csv,toll.csv --mode täxi=toll.csv,distance.csv --map stops.csv",
+    ],
+)
+def test_downloads_are_the_commands_exports(problem, browser, tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parents[2] / "examples/data", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    assert main(f"solve {problem} --generations 2 --report page.html --export x.csv".split()) == 0
+    assert main(f"pick front.csv {problem} --export x.geojson".split()) == 0
+    page = browser.new_page()
+    page.goto((tmp_path / "page.html").as_uri())
+
+    def exported(name):
+        return Path(name).read_bytes().replace(b"knee", b"selected")
+
+    assert downloaded(page, "#download") == exported("x.csv")
+    assert json.loads(downloaded(page, "#geojson")) == json.loads(exported("x.geojson"))
+    page.close()
+
+
+def test_the_download_is_cut_at_the_antimeridian_as_the_export_is(browser, write, monkeypatch):
+    places = "name,lat,lon\nA,-17,179.3\nB,-16.5,-179.4\nC,-18,180\nD,-19,181.7\nE,-16,-182\n"
+    monkeypatch.chdir(write("km.csv", places).parent)
+    np.savetxt("toll.csv", random_matrices(5, 1)[0], "%d", ",")
+    solve = "solve km.csv toll.csv --generations 1 --report page.html --export x.geojson"
+    assert main(solve.split()) == 0
+    page = browser.new_page()
+    page.goto(Path("page.html").absolute().as_uri())
+    exported = json.loads(Path("x.geojson").read_text().replace("knee", "selected"))
+    assert json.loads(downloaded(page, "#geojson")) == exported
+    page.close()
+    line = exported["features"][0]["geometry"]
+    assert line["type"] == "MultiLineString"
+    assert all(np.ptp(np.array(part)[:, 0]) < 3 for part in line["coordinates"])

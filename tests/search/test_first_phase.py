@@ -5,19 +5,21 @@ import pytest
 
 from pymoo_pad import PAD, MultiObjectiveTSP
 from pymoo_pad._algorithms.methods import default_pad
-from pymoo_pad._search.budget import Budget
 from pymoo_pad._search.engine import Engine
 from pymoo_pad._search.phases.decomposition import PacedWeights
 from pymoo_pad._search.search import Search
 
 
 class Clocked(Engine):
-    """Takes `slowness` times as long as it is asked to."""
+    """An engine that takes `slowness` times as long as it is asked to, on its own clock."""
 
     encode = improve = explore = None
 
     def __init__(self, slowness, least):
-        self.slowness, self.least, self.now, self.asked = slowness, least, 0.0, []
+        self.slowness = slowness
+        self.least = least
+        self.now = 0.0
+        self.asked = []
 
     def seconds_per_solve(self):
         return self.least
@@ -33,8 +35,9 @@ def first_phase(monkeypatch, slowness, least):
     engine = Clocked(slowness, least)
     for clock in ("time.time", "time.perf_counter"):
         monkeypatch.setattr(clock, lambda: engine.now)
-    search = Search(engine, default_pad(257, None, None), (1, 2), np.random.default_rng(1))
-    search.budget = Budget(seconds=100)
+    method = default_pad(n_subproblems=257, depth=None, noise=None)
+    search = Search(engine, method, n_var=1, n_obj=2, rng=np.random.default_rng(1))
+    search.budget.set_limits(start=0, seconds=100, evaluations=np.inf)
     PacedWeights(share=0.35)(search)
     return engine
 
@@ -60,7 +63,7 @@ def test_a_rough_front_comes_before_the_last_weights_are_solved():
     problem = MultiObjectiveTSP.generate(100, seed=1)
     algorithm = PAD().setup(problem, termination=("time", 3600), seed=1)
     sizes = {}
-    algorithm._search.watchers.append(lambda s: sizes.update({s.n_swept: len(s.archive)}))
+    algorithm._search.watchers.append(lambda s: sizes.update({s.turns.n_taken: len(s.archive)}))
     algorithm.next()
     assert list(sizes) == [2, 17, 33, 65]
     assert sizes[17] > 24 * 17  # more than the weighted problems yield

@@ -1,3 +1,7 @@
+"""Weights, the bandit, incumbents, and the state that phases keep."""
+
+import copy
+import pickle
 from math import comb
 
 import numpy as np
@@ -22,7 +26,9 @@ def test_lattice(n_obj, count, divisions):
 
 
 def test_the_best_arm_is_chosen_with_its_mean_reward_as_chance():
-    bandit, rng = Bandit(4), np.random.default_rng(0)
+    bandit = Bandit()
+    bandit.ensure_arms(4)
+    rng = np.random.default_rng(0)
     for arm, reward in [(1, 1), (1, 0), (1, 0), (1, 0), (2, 0)]:
         bandit.reward(arm, reward)
     arms = [bandit.select(rng, np.array([3]))[0] for _ in range(2000)]
@@ -31,7 +37,8 @@ def test_the_best_arm_is_chosen_with_its_mean_reward_as_chance():
 
 
 def test_the_worst_tried_arm_is_reset():
-    bandit = Bandit(4)
+    bandit = Bandit()
+    bandit.ensure_arms(4)
     bandit.reward(1, 5)
     bandit.reward(2, 1)
     assert bandit.reset_worst(np.random.default_rng(0)) == 2
@@ -53,10 +60,40 @@ def test_a_solution_replaces_one_random_incumbent_that_it_beats():
 def test_a_published_iteration_makes_k_pulls_and_one_reset():
     algorithm = PAD.paper().setup(MultiObjectiveTSP.generate(30, seed=1), seed=1)
     algorithm.next()
-    search, rewarded = algorithm._search, []
-    seeds, reward = search.subproblems.noise_seeds.copy(), search.bandit.reward
-    search.bandit.reward = lambda arm, value: (rewarded.append(arm), reward(arm, value))
+    search = algorithm._search
+    bandit = search.method.later_phases[0].bandit
+    seeds = search.subproblems.noise_seeds.copy()
+    rewarded = []
+
+    def note_reward(arm, value):
+        rewarded.append(arm)
+        Bandit.reward(bandit, arm, value)
+
+    bandit.reward = note_reward
     algorithm.next()
     assert len(rewarded) == len(search.subproblems) == 30
     assert (search.subproblems.noise_seeds != seeds).sum() == 1
     assert len(search.archive.unexplored()) == 0
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda a: pickle.loads(pickle.dumps(a))])
+def test_previews_share_their_state_with_later_phases_in_a_copy_too(duplicate):
+    algorithm = PAD().setup(MultiObjectiveTSP.generate(10, seed=1))
+    method = duplicate(algorithm)._search.method
+    preview_bridges, preview_rounds = method.first_phases[0].preview
+    pulls, bridges, rounds = method.later_phases
+    assert preview_bridges.attempted is bridges.attempted
+    assert preview_rounds.pace is rounds.pace is bridges.pace is pulls.pace
+    assert rounds.pace is not algorithm._search.method.later_phases[-1].pace
+
+
+@pytest.mark.parametrize("make", [PAD, PAD.paper])
+def test_a_second_set_up_forgets_what_the_phases_learnt(make):
+    problem = MultiObjectiveTSP.generate(30, seed=1)
+    algorithm = make()
+    first = algorithm.setup(problem, termination=("n_gen", 4), seed=1).run()
+    assert algorithm._search.method.later_phases[0].bandit.has_tried_arms()
+
+    algorithm.setup(problem, termination=("n_gen", 4), seed=1)
+    assert not algorithm._search.method.later_phases[0].bandit.has_tried_arms()
+    assert np.array_equal(algorithm.run().X, first.X)

@@ -12,14 +12,14 @@ from pymoo_pad._search.task import EngineTask
     ("is_spent", "at_least_once", "expected"),
     [(False, False, [0, 1, 2]), (True, False, []), (True, True, [0])],
 )
-def test_steps_end_with_the_rows_or_the_budget(is_spent, at_least_once, expected):
-    budget, starts = Budget(), []
-    budget.interrupted = is_spent
+def test_calls_end_with_the_rows_or_the_budget(is_spent, at_least_once, expected):
+    budget = Budget(interrupted=is_spent)
+    starts = []
 
-    def step(sieve, out, start):
+    def kernel(sieve, out, start):
         starts.append(start)
         return start + 1
 
     task = EngineTask(Archive(2), budget, 0, screen=False)
-    task.run_kernel(step, np.zeros((3, 4), np.int16), at_least_once=at_least_once)
+    task.run_kernel(kernel, np.zeros((3, 4), np.int16), at_least_once=at_least_once)
     assert starts == expected

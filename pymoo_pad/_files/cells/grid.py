@@ -1,61 +1,84 @@
-"""A table as typed cells, without the titles, remarks and margins around it."""
+"""A table of cells, and the trimming of the titles and footnotes around it.
+
+A grid is a view: it holds only the indices of some rows and columns of a `Store`. So its parts are
+cheap, and each still knows the lines and columns of the file for its messages.
+"""
 
 import re
-import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pymoo_pad._base.arrays import Array, first_index, row_blocks
+from pymoo_pad._base.errors import InputError
 from pymoo_pad._base.names import name_key
+from pymoo_pad._files.account import Account
 from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.store import Store
-from pymoo_pad._files.cells.values import Cell, Kind, cell_text, is_number, is_text, quantity
+from pymoo_pad._files.cells.values import Cell, Kind, cell_text, is_number, is_text, is_zero
 from pymoo_pad._files.hints import Hints
 
 Selection = slice | Sequence[int] | Array
+
+#: What a cell counts for when `kinds` cuts a grid into blocks of rows. Raising it makes the blocks,
+#: and so the temporary arrays, smaller.
+_CELL_WEIGHT = 32
+#: A text that is clearly a remark, and not the name of a place.
 _REMARK = re.compile(
-    r".*[:©=].*|[*#(\[].*|(\S+ ){3}.*|(source|note|total|end|page)s?\b.*", re.IGNORECASE
+    r".*[:©=].*"
+    r"|[*#(\[].*"
+    r"|(\S+ ){3}.*"  # four words or more
+    r"|(source|note|total|end|page)s?\b.*",
+    re.IGNORECASE,
 )
 
 
 def filled(cells: Iterable[Cell]) -> list[Cell]:
+    """The cells that are not empty."""
     return [cell for cell in cells if cell != ""]
 
 
 def is_header(cells: list[Cell]) -> bool:
+    """Does the row have at least two texts and no number?"""
     return sum(map(is_text, cells)) >= 2 and not any(map(is_number, cells))
 
 
 def column_letters(column: int) -> str:
-    """As a spreadsheet names it."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    """A column's name in a spreadsheet: A for 0, and AA for 26."""
+    higher, last = divmod(column, 26)
+    letter = chr(ord("A") + last)
+    return column_letters(higher - 1) + letter if higher else letter
 
 
 @dataclass
 class Grid:
-    """Some rows and columns of a store. Rows and columns count from 0 within the grid."""
+    """Some rows and columns of a store. The methods count both from 0 within the grid."""
 
+    #: The file, and in a workbook the sheet, as messages name it.
     source: str
     store: Store
-    delimiter: str  # "" for a worksheet
+    #: What separates the cells in the file, or "" for a worksheet.
+    delimiter: str
     hints: Hints
+    #: [row] The row's index in the store.
     rows: Array
+    #: [column] The column's index in the store.
     columns: Array
-    #: What was left out, for the user to see. A grid shares it with its parts.
-    ignored: list[str] = field(default_factory=list)
-    #: A lone word right under the table, with its line: a footnote, or a row that lacks the rest.
-    loose_end: tuple[int, str] | None = None
+    #: What was understood of the file. A grid shares it with its parts.
+    account: Account
+    #: The line and the text of a footnote that may really be a row with nothing but its name.
+    doubtful_footnote: tuple[int, str] | None = None
 
     @classmethod
     def of(
         cls, rows: Iterable[tuple[int, list[Cell]]], source: str, delimiter: str, hints: Hints
     ) -> "Grid":
-        """All the rows that hold anything."""
+        """The grid of all rows that hold anything. Each is given with its line number."""
         store = Store(rows, source)
-        width = store.widths.max(initial=0)
-        return cls(source, store, delimiter, hints, np.arange(len(store.lines)), np.arange(width))
+        all_rows = np.arange(len(store.lines))
+        all_columns = np.arange(store.widths.max(initial=0))
+        return cls(source, store, delimiter, hints, all_rows, all_columns, Account(source))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -63,108 +86,183 @@ class Grid:
     def part(self, rows: Selection = slice(None), columns: Selection = slice(None)) -> "Grid":
         return replace(self, rows=self.rows[rows], columns=self.columns[columns])
 
+    def names_a_told_column(self) -> bool:
+        """Does the first row hold a heading that the user has given a role?"""
+        told = {name_key(each.heading) for each in self.hints.columns}
+        cells = self.row(0)
+        return any(name_key(cell) in told for cell in cells if is_text(cell))
+
+    def has_header(self) -> bool:
+        return is_header(self.row(0)) or self.names_a_told_column()
+
+    def without_header(self) -> "Grid":
+        """The grid without its first row if that is a header, and otherwise all of it."""
+        return self.part(slice(1, None)) if self.has_header() else self
+
     def line(self, row: int) -> int:
+        """The row's line number in the file."""
         return int(self.store.lines[self.rows[row]])
 
+    def cell(self, row: int, column: int) -> Cell:
+        return self.part([row]).column(column)[0]
+
     def row(self, row: int) -> list[Cell]:
-        """Its cells up to the last one that holds something."""
-        cells = self.store.cells(self.store.places(self.rows[[row]], self.columns)[0])
+        """The row's cells up to the last filled one."""
+        positions = self.store.positions(self.rows[[row]], self.columns)
+        cells = self.store.cells(positions[0])
         while cells and cells[-1] == "":
             cells.pop()
         return cells
 
     def column(self, column: int) -> list[Cell]:
-        return self.store.cells(self.store.places(self.rows, self.columns[[column]])[:, 0])
+        """The column's cell in every row."""
+        positions = self.store.positions(self.rows, self.columns[[column]])
+        return self.store.cells(positions[:, 0])
+
+    def column_texts(self, column: int) -> list[str]:
+        return [cell_text(cell) for cell in self.column(column)]
 
     def kinds(self) -> Array:
+        """The Kind of each cell, as [row, column]."""
         kinds = np.empty((len(self), len(self.columns)), np.uint8)
-        for rows in row_blocks(len(self), 32 * len(self.columns)):
-            kinds[rows] = self.store.kinds(self.store.places(self.rows[rows], self.columns))
+        for rows in row_blocks(len(self), _CELL_WEIGHT * len(self.columns)):
+            kinds[rows] = self.store.kinds(self.store.positions(self.rows[rows], self.columns))
         return kinds
 
+    def count(self, kind: Kind) -> int:
+        """The number of cells of a kind."""
+        return int(np.count_nonzero(self.kinds() == kind))
+
+    def is_empty(self) -> bool:
+        return bool((self.kinds() == Kind.EMPTY).all())
+
     def widths(self) -> Array:
-        """Each row's cells up to the last one that holds something."""
+        """For each row, the number of its cells up to the last filled one."""
         if not len(self.columns):
             return np.zeros(len(self), int)
-        is_filled = self.kinds()[:, ::-1] != Kind.EMPTY
-        return np.where(is_filled.any(axis=1), len(self.columns) - is_filled.argmax(axis=1), 0)
+        is_filled = self.kinds() != Kind.EMPTY
+        n_empty_at_end = is_filled[:, ::-1].argmax(axis=1)
+        return np.where(is_filled.any(axis=1), len(self.columns) - n_empty_at_end, 0)
 
     def lengths(self) -> Array:
-        """Each row's cells as they were written, empty ones too."""
+        """For each row, the number of its cells as it was written, with all empty ones."""
         return np.searchsorted(np.sort(self.columns), self.store.lengths[self.rows])
 
-    def error(self, row: int, message: str, column: int | None = None) -> ValueError:
-        place = "" if column is None else f" (column {column_letters(self.columns[column])})"
-        return ValueError(f"{self.source}, line {self.line(row)}: {message}{place}")
+    def error(self, row: int, message: str, column: int | None = None) -> InputError:
+        """An error that names the row's line, and the column if one is given."""
+        if column is not None:
+            message += f" (column {column_letters(self.columns[column])})"
+        return InputError.at(self.source, message, self.line(row))
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self.source}: {message}", stacklevel=2)
+        self.account.warn(message)
 
     def check_rows(self, width: int) -> None:
-        """In a list, every row is as long as the first, and none has lost all but its name."""
-        widths, lengths = self.widths(), self.lengths()
-        is_short = (lengths < width) & bool(self.delimiter)
-        if (row := first_index((widths > width) | is_short)) is not None:
+        """Refuse a row that does not have `width` cells, and warn of a doubtful footnote."""
+        widths = self.widths()
+        lengths = self.lengths()
+        is_wrong = widths > width
+        if self.delimiter:  # A worksheet does not keep the empty cells at the end of a row.
+            is_wrong |= lengths < width
+        if (row := first_index(is_wrong)) is not None:
             found = max(widths[row], min(lengths[row], width))
             raise self.error(row, f"expected {width} cells, found {found}")
-        if self.loose_end:
-            line, text = self.loose_end
+        if self.doubtful_footnote:
+            line, text = self.doubtful_footnote
             self.warn(f"line {line} holds only {text!r}, and was left out as a footnote")
 
-    def names(self, cells: list[Cell], *, across: bool = False) -> list[str]:
-        """The names in a column, or `across` the first row. Each must be there, and differ."""
-        rows: dict[str, int] = {}
-        for i, cell in enumerate(cells):
-            key, row = name_key(cell_text(cell)), 0 if across else i
+    def checked_names(
+        self, cells: Sequence[Cell], *, across: bool = False, remedy: str = ""
+    ) -> list[str]:
+        """The cells of a column, or those `across` the first row, as names.
+
+        It is an error if a name is missing or comes twice. `remedy` ends the message of the latter.
+        """
+        names = [cell_text(cell) for cell in cells]
+        row_of: dict[str, int] = {}
+        for i, name in enumerate(names):
+            key = name_key(name)
+            row = 0 if across else i
             if not key:
                 raise self.error(row, "a place has no name")
-            if key in rows:
-                first = self.line(rows[key])
-                raise self.error(row, f"{cell_text(cell)!r} appears twice; see line {first}")
-            rows[key] = row
-        return [cell_text(cell) for cell in cells]
+            if key in row_of:
+                cause = f"{name!r} appears twice; see line {self.line(row_of[key])}"
+                raise self.error(row, f"{cause}; {remedy}" if remedy else cause)
+            row_of[key] = row
+        return names
 
     def trimmed(self) -> "Grid":
-        """Without titles, footnotes and empty columns on the left."""
+        """The grid without titles, footnotes and empty columns on the left."""
         if not len(self):
-            raise ValueError(f"{self.source}: the file holds no table")
+            raise InputError.at(self.source, "the file holds no table")
         grid = self
-        while len(grid) >= 3 and _is_title(*map(grid.row, range(3))):
+        while _begins_with_title(grid):
             grid = grid.without_row(0, "title")
-        while len(grid) >= 3 and _is_footnote(grid.row(0), *map(grid.row, (-1, -2, -3))):
-            text, is_apart = cell_text(grid.row(-1)[-1]), grid.line(-1) > grid.line(-2) + 1
-            loose_end = None if is_apart or _REMARK.fullmatch(text) else (grid.line(-1), text)
-            grid = replace(grid.without_row(-1, "footnote"), loose_end=loose_end)
-        return grid.part(columns=slice(self.store.margins[grid.rows].min(), None))
+        while _ends_with_footnote(grid):
+            line = grid.line(-1)
+            text = cell_text(grid.row(-1)[-1])
+            is_set_apart = line > grid.line(-2) + 1
+            doubtful = None if is_set_apart or _REMARK.fullmatch(text) else (line, text)
+            grid = replace(grid.without_row(-1, "footnote"), doubtful_footnote=doubtful)
+        indent = self.store.indents[grid.rows].min()
+        return grid.part(columns=slice(indent, None))
 
     def without_row(self, row: int, role: str) -> "Grid":
+        """The grid without a row, which is listed as ignored under this role."""
         text = " ".join(map(cell_text, filled(self.row(row))))
-        self.ignored.append(f"the {role} {text[:40]!r} in line {self.line(row)}")
+        self.account.unused(f"the {role} {text[:40]!r} in line {self.line(row)}")
         return replace(self, rows=np.delete(self.rows, row))
 
 
-def _is_tip(neighbour: list[Cell], beyond: list[Cell]) -> bool:
-    """Is the lone name beside these rows the place at a triangle's tip, which has no costs?"""
-    cells = filled(neighbour)
-    widens = (len(cells), len(filled(beyond))) == (2, 3)
-    return widens and is_text(cells[0]) and quantity(cells[1], ".") != quantity("0", ".")
+def _widens_like_triangle(next_row: list[Cell], row_after: list[Cell]) -> bool:
+    """Do these rows go on from a lone name as a triangle does: with one cost, then with two?
 
-
-def _is_title(row: list[Cell], second: list[Cell], third: list[Cell]) -> bool:
-    size, below, further = (len(filled(cells)) for cells in (row, second, third))
-    if not is_text(filled(row)[0]):
+    The lone name is then the place at the triangle's tip. If the one cost is 0, however, it is the
+    diagonal, and its own row is the tip.
+    """
+    cells = filled(next_row)
+    if len(cells) != 2 or len(filled(row_after)) != 3:
         return False
-    if size == 1:
-        return not _is_tip(second, third)
-    if is_header(row) and size >= below and (headings.ends(row) or headings.axes(row)):
+    name, cost = cells
+    return is_text(name) and not is_zero(cost)
+
+
+def _begins_with_title(grid: Grid) -> bool:
+    """Is the first row a text that is no part of the table below it?"""
+    if len(grid) < 3:
         return False
-    return is_header(second) or size < below - 1 or below == 1 < size < further - 1
+    first, second, third = (grid.row(i) for i in range(3))
+    n_first, n_second, n_third = (len(filled(row)) for row in (first, second, third))
+    if not is_text(filled(first)[0]):
+        return False
+    if n_first == 1:
+        return not _widens_like_triangle(second, third)
+    is_full_header = is_header(first) and n_first >= n_second
+    has_known_headings = headings.place_columns(first) or headings.axes(first)
+    if (is_full_header and has_known_headings) or grid.names_a_told_column():
+        return False
+    # Stops with only names and time windows have no number, so each row looks like a header.
+    if is_full_header and _heads_stops(first) and not _heads_stops(second):
+        return False
+    # A header may be one cell shorter than its rows, because it lacks the corner.
+    is_too_short = n_first < n_second - 1
+    is_too_short_above_subtitle = n_second == 1 and n_first < n_third - 1
+    return is_header(second) or is_too_short or is_too_short_above_subtitle
 
 
-def _is_footnote(first: list[Cell], row: list[Cell], above: list[Cell], higher: list[Cell]) -> bool:
-    cells = filled(row)
+def _heads_stops(row: list[Cell]) -> bool:
+    """Does a cell after the first, which may name a place, head a rule that is written as text?"""
+    return any(headings.role_of(cell, ("window", "opens", "closes", "before")) for cell in row[1:])
+
+
+def _ends_with_footnote(grid: Grid) -> bool:
+    """Is the last row a lone text that is not the last place of a triangle?"""
+    if len(grid) < 3:
+        return False
+    cells = filled(grid.row(-1))
     if len(cells) > 1 or not is_text(cells[0]):
         return False
-    if is_header(first):  # then the header may list the places
+    first = grid.row(0)
+    if is_header(first):  # A matrix's header lists all places.
         return name_key(cells[0]) not in map(name_key, first)
-    return not _is_tip(above, higher)
+    return not _widens_like_triangle(grid.row(-2), grid.row(-3))

@@ -1,127 +1,126 @@
-"""The role that a heading gives its column, in the words of people, GTFS, GIS, R and pandas."""
+"""What a heading says: its words, its unit, and which roles of the vocabulary it fits."""
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
-from pymoo_pad._files.cells.values import Cell, cell_text, known_unit
+from pymoo_pad._files.cells.units import CLOCK_DIGITS, known_unit
+from pymoo_pad._files.cells.values import Cell, cell_text
+from pymoo_pad._files.cells.vocabulary import OTHER_ROLES, ROLES
 
-_PLACE = (
-    r"( (city|place|node|stop|station|location|town|point|site|zone|airport|junction))?( (o?id|fid|"
-    r"name|code|no|index))?"
-)
-_FROM = re.compile(
-    rf"(from|source|src|origin|orig|start|input|in|departure|von|u){_PLACE}|(node|city|place|stop) "
-    r"(1|a)"
-)
-_TO = re.compile(
-    rf"(to|target|dst|dest|destination|end|near|arrival|nach|v){_PLACE}|(node|city|place|stop) (2|"
-    r"b)"
-)
-_AXIS_AFFIX = (
-    r"(stop|point|coord\w*|pos|position|gps|geo|decimal|dd|dms|deg\w*|k?m|wgs|84|utm|location)"
-)
-_AXES = {
-    "x": "x|xcoord\\w*|easting",
-    "y": "y|ycoord\\w*|northing",
-    "z": "z|zcoord\\w*",
-    "lat": "lat|latitude|latitud|latitudine|breite|breitengrad",
-    "lon": "lon|lng|long|longitude|longitud|longitudine|längengrad",
+AXES = ("x", "y", "z", "lat", "lon")
+
+_PATTERNS = {name: re.compile(role.pattern) for name, role in (ROLES | OTHER_ROLES).items()}
+#: A heading that is longer than this is a sentence, and no pattern is tried on it.
+_LONGEST_HEADING = 100
+_TIME_UNITS = {
+    "min": ("min", "mins", "minute", "minutes", "minuten", "minutos"),
+    "h": ("h", "hr", "hrs", "hour", "hours", "stunden", "heures", "horas"),
+    "s": ("s", "sec", "secs", "seconds", "sek", "sekunden", "segundos"),
+    "ms": ("ms", "millis", "milliseconds"),
+    "days": ("days",),
+    CLOCK_DIGITS: (CLOCK_DIGITS,),
 }
-_IDENTIFIER = re.compile(
-    r"|unnamed( \d+)?|(.* )?(id|fid|oid|gid|uid|objectid|osmid|rank|ranking)( \d+)?|index|idx|key|x"
-    r"|(row|line|record|serial|seq|sequence)( (no|nr|num|number))?|no|nr|level \d|field 1|shape "
-    r"length"
-)
-_TOTAL = re.compile(
-    r"(grand |row |column |col )?(totals?|sum|summe|gesamt|totale|totaal|suma|all|average|mean|"
-    r"avg)|Σ"
-)
-_NOTES = re.compile(
-    r"(.* )?(notes?|comments?|remarks?|read ?me|info|about|description|legend|sources?|"
-    r"instructions|metadata)"
-)
-_MODE = re.compile(r"(.* )?(modes?|via|transport|means|vehicle|carrier|option|service|type)")
-_NAME = re.compile(r"name|city|place|label|town|stop|location|site|node|id|item|title|customer")
+#: The end of a heading such as "km/h" or "price per hour", whose last word is not its unit.
+_PER_TIME = re.compile(r"(?i)((?<![a-z])(k?m/|mi/|per[ _-])|[€$£]/)[a-z]+\W*$")
+#: What a heading or a file's name may have in brackets that is surely no unit.
+_NO_UNIT = re.compile(r"(?i)\d+|optional|required|approx\.?|estimated|local( time)?|copy|new|old")
+
+#: Where a new word begins without a space, as in "InputID", "node1" and "ABTime".
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=^(?:AB|BA))(?=[A-Z][a-z])")
+#: An opening bracket after the first character, and all that follows it.
+_FROM_BRACKET_ON = re.compile(r"(?<=.)[(\[].*")
+#: The first of two words that are written as one, as in "originid".
+_JOINED_WORD = re.compile(r"^(origin|destination|source|target|input|from|to)(?=o?id$|name$)")
 
 
 def words(heading: Cell) -> str:
-    """In lower case and apart, without what stands in brackets: "InputID" is "input id"."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", cell_text(heading))
-    text = re.sub(r"(?<=.)[(\[].*", "", text).lower()
-    return " ".join(
-        re.findall(
-            r"[^\W_]+",
-            re.sub(
-                r"^(origin|destination|source|target|input|from|to)(?=o?id$|name$)", r"\1 ", text
-            ),
-        )
-    )
+    """The heading's words before any bracket, in lower case: "InputID (old)" gives "input id"."""
+    text = _WORD_BREAK.sub(" ", cell_text(heading))
+    text = _FROM_BRACKET_ON.sub("", text).lower()
+    text = _JOINED_WORD.sub(r"\1 ", text)
+    return " ".join(re.findall(r"[^\W_]+", text))
 
 
-def ends(header: Sequence[Cell]) -> tuple[int, int] | None:
-    """The columns of a leg's two places."""
-    found = [[i for i, h in enumerate(header) if end.fullmatch(words(h))] for end in (_FROM, _TO)]
-    return (found[0][0], found[1][0]) if all(found) else None
+@lru_cache(maxsize=2**14)
+def fits(heading: Cell, role: str) -> bool:
+    """Is it a heading of this role of the vocabulary, with or without a unit as its last word?"""
+    text = words(heading)
+    if len(text) > _LONGEST_HEADING:
+        return False
+    if _PATTERNS[role].fullmatch(text):
+        return True
+    without_unit, _, last_word = text.rpartition(" ")
+    # "from time" and "end (min)" are no places, and "total km" is a cost.
+    may_have_unit = role not in ("from", "to", "total", "id", "notes", "mode")
+    return may_have_unit and bool(unit(last_word) and _PATTERNS[role].fullmatch(without_unit))
 
 
-def _axis(heading: Cell) -> str | None:
-    core = " ".join(w for w in words(heading).split() if not re.fullmatch(_AXIS_AFFIX, w))
-    core = re.sub(r"(?<=^[xyz])k?m$", "", core)
-    return next((axis for axis, names in _AXES.items() if re.fullmatch(names, core)), None)
+def role_of(heading: Cell, roles: Sequence[str]) -> str | None:
+    """The first of these roles that a heading fits, if any."""
+    return next((role for role in roles if fits(heading, role)), None)
+
+
+def place_columns(header: Sequence[Cell]) -> tuple[int, int] | None:
+    """The columns of a leg's origin and destination, if the header has both."""
+    origins = [i for i, heading in enumerate(header) if fits(heading, "from")]
+    destinations = [i for i, heading in enumerate(header) if fits(heading, "to")]
+    return (origins[0], destinations[0]) if origins and destinations else None
 
 
 def axes(header: Sequence[Cell]) -> dict[str, int]:
-    """The column of each axis, if there is a pair of them."""
-    found = {axis: i for i, cell in reversed(list(enumerate(header))) if (axis := _axis(cell))}
-    return found if found.keys() >= {"x", "y"} or found.keys() >= {"lat", "lon"} else {}
+    """The first column of each axis. It is empty unless there are x and y, or lat and lon."""
+    columns: dict[str, int] = {}
+    for i, heading in enumerate(header):
+        if axis := role_of(heading, AXES):
+            columns.setdefault(axis, i)
+    has_pair = columns.keys() >= {"x", "y"} or columns.keys() >= {"lat", "lon"}
+    return columns if has_pair else {}
 
 
 def is_identifier(heading: Cell) -> bool:
     """Does it head row numbers, IDs or ranks, which are no costs?"""
-    text = words(heading)
-    if not text:
+    if not words(heading):
         return cell_text(heading) in ("", "#")
-    return bool(_IDENTIFIER.fullmatch(text))
+    return fits(heading, "id")
 
 
-def describes_an_end(heading: Cell) -> bool:
-    """Such as a second name of the origin, or its latitude."""
-    text, last = words(heading), words(heading).rpartition(" ")[2]
-    if _axis(last) and " " in text:
-        text = text.rpartition(" ")[0]
-    return " " in words(heading) and bool(_FROM.fullmatch(text) or _TO.fullmatch(text))
-
-
-def is_total(heading: Cell) -> bool:
-    return bool(_TOTAL.fullmatch(words(heading)))
-
-
-def is_notes(heading: Cell) -> bool:
-    return bool(_NOTES.fullmatch(words(heading)))
-
-
-def is_mode(heading: Cell) -> bool:
-    return bool(_MODE.fullmatch(words(heading)))
-
-
-def is_name(heading: Cell) -> bool:
-    return bool(_NAME.search(cell_text(heading).lower()))
+def describes_a_place(heading: Cell) -> bool:
+    """Does it head more about a leg's origin or destination, as "from name" or "to lat" does?"""
+    text = words(heading)
+    if " " not in text:
+        return False
+    rest, _, last_word = text.rpartition(" ")
+    place = rest if role_of(last_word, AXES) else text
+    return role_of(place, ("from", "to")) is not None
 
 
 def is_heading_of_names(line: str) -> bool:
-    """Such as "stop", "Stop name" or "name,lat,lon", but not "Stop 7"."""
-    first = words(re.split(r"[,;\t]", line)[0])
-    return all(_NAME.fullmatch(word.removesuffix("s")) for word in first.split() or [""])
+    """Is this line a header such as "stop", "Stop name" or "name,lat,lon"? "Stop 7" is not."""
+    first_cell = re.split(r"[,;\t]", line)[0]
+    first_words = words(first_cell).split()
+    if not first_words:
+        return False
+    return all(fits(word, "name") for word in first_words)
+
+
+def stated_unit(heading: Cell) -> str:
+    """What a heading has in brackets at its end, which may be a unit that we do not know, or ""."""
+    found = re.search(r"[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]$", cell_text(heading))
+    return found[1] if found and not _NO_UNIT.fullmatch(found[1]) else ""
 
 
 def unit(heading: Cell) -> str:
-    """The unit in "Distance (km)", "length_m" or "Total_Minutes", or ""."""
-    last = "".join(re.findall(r"[^\W_]+|[€$£%]", cell_text(heading))[-1:]).lower()
-    for name, spellings in (
-        ("min", "min|mins|minutes"),
-        ("h", "h|hrs|hours"),
-        ("s", "s|sec|secs|seconds"),
-    ):
-        if re.fullmatch(spellings, last):
-            return name
+    """The unit at the end of a heading such as "Distance (km)" or "Total_Minutes", or ""."""
+    tokens = re.findall(r"[^\W_]+|[€$£%]", cell_text(heading))
+    if not tokens:
+        return ""
+    last = tokens[-1].lower()
+    if last in ("ab", "ba", "tf", "ft") and len(tokens) > 1:  # These may name a direction.
+        before = " ".join(tokens[:-1])
+        if unit(before) or before.lower().endswith("time"):
+            return unit(before)
+    for name, spellings in _TIME_UNITS.items():
+        if last in spellings:
+            return "" if _PER_TIME.search(cell_text(heading)) else name
     return known_unit(last) or ""

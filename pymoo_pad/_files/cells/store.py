@@ -1,7 +1,13 @@
-"""The cells of a file in nine bytes each.
+"""The cells of a file in nine bytes each, so that a large matrix fits in memory.
 
-A cell is the number of a word in a vocabulary, so its type is worked out once however often it
-comes. When the vocabulary is full, further plain numbers are stored as they are.
+A cell is a float64 in `data`, and a byte in `formats` that says how to read it. Most often the
+float is a code: the index of the cell's content in the vocabulary `words`. So each distinct content
+is parsed once, however often it comes. When the vocabulary is full, a new plain number is stored as
+its value, and its format tells how it was written: its notation, and how many decimals it had. The
+decimals matter since 1.1 and 1.10 may be the IDs of two places.
+
+The rows lie end to end, without the empty cells at their ends. A cell's index in the two arrays is
+its position. Position 0 is an empty cell, which stands for all that lies beyond a row.
 """
 
 import re
@@ -12,99 +18,153 @@ from enum import IntEnum
 import numpy as np
 
 from pymoo_pad._base.arrays import Array
+from pymoo_pad._base.errors import InputError
 from pymoo_pad._files.cells.values import Cell, Kind, kind_of
 
-#: Of the largest matrix, with margins.
+#: The columns of the largest matrix, with room for names and notes.
 MOST_COLUMNS = 16_400
 MOST_CELLS = MOST_COLUMNS**2
+#: From this size on, the vocabulary takes no more plain numbers. Raising it takes more memory.
 _MOST_WORDS = 20_000
-_PLAIN = re.compile(
-    r"-?(?:0|([1-9]\d{0,2})|[1-9]\d{3,14})(?:([.,])(\d+)([eE][+-]?\d\d?)?)?", re.ASCII
+#: A format is a Notation plus this times the number of decimals, which is 0 if it is not kept.
+_PER_DECIMAL = 8
+_MOST_DECIMALS = 255 // _PER_DECIMAL
+#: A number without a unit, and with at most one point or comma.
+_PLAIN_NUMBER = re.compile(
+    r"-?(?:0|([1-9]\d{0,2})|[1-9]\d{3,14})"  # the whole part, as a group if it is 1 to 999
+    r"(?:([.,])(\d+)([eE][+-]?\d\d?)?)?",  # the mark, the digits after it, and an exponent
+    re.ASCII,
 )
 
 
-class Form(IntEnum):
+class Notation(IntEnum):
+    """How to read a cell's float. All but the first are plain numbers."""
+
+    #: The float is a code in the vocabulary.
     WORD = 0
-    EXACT = 1  # a whole number, or one from a workbook
+    #: A whole number, or a number from a workbook.
+    NO_MARK = 1
+    #: A number such as 1.5.
     POINT = 2
+    #: A number such as 1,5.
     COMMA = 3
-    POINT_OR_GROUP = 4  # like 1.234
-    COMMA_OR_GROUP = 5
+    #: A number such as 1.234, whose point may separate thousands. It is stored as a fraction.
+    AMBIGUOUS_POINT = 4
+    #: The same with a comma.
+    AMBIGUOUS_COMMA = 5
 
 
-def _plain(cell: Cell) -> tuple[Form, float] | None:
+def _as_plain_number(cell: Cell) -> tuple[int, float] | None:
+    """The cell's format and value, or None if it is no plain number."""
     if not isinstance(cell, str):
-        return Form.EXACT, cell
-    if not (match := _PLAIN.fullmatch(cell)):
+        return Notation.NO_MARK, cell
+    match = _PLAIN_NUMBER.fullmatch(cell)
+    if not match:
         return None
-    short, mark, fraction, exponent = match.groups()
+    short_whole_part, mark, fraction, exponent = match.groups()
     if not mark:
-        return Form.EXACT, float(cell)
-    may_group = short and len(fraction) == 3 and not exponent
+        return Notation.NO_MARK, float(cell)
+    decimals = 0 if exponent or len(fraction) > _MOST_DECIMALS else len(fraction)
+    is_ambiguous = short_whole_part and decimals == 3
     if mark == ".":
-        return Form.POINT_OR_GROUP if may_group else Form.POINT, float(cell)
-    return Form.COMMA_OR_GROUP if may_group else Form.COMMA, float(cell.replace(",", "."))
+        notation = Notation.AMBIGUOUS_POINT if is_ambiguous else Notation.POINT
+    else:
+        notation = Notation.AMBIGUOUS_COMMA if is_ambiguous else Notation.COMMA
+    return notation + _PER_DECIMAL * decimals, float(cell.replace(",", "."))
+
+
+def _as_written(cell_format: int, value: float) -> Cell:
+    """A cell that reads as the plain number did, under either decimal mark."""
+    decimals, notation = divmod(cell_format, _PER_DECIMAL)
+    if notation == Notation.NO_MARK:
+        return value
+    # The exponent keeps a number such as 1.234e0 from becoming an ambiguous one.
+    text = f"{value:.{decimals}f}" if decimals else np.format_float_scientific(value, trim="0")
+    has_comma = notation in (Notation.COMMA, Notation.AMBIGUOUS_COMMA)
+    return text.replace(".", ",") if has_comma else text
 
 
 class Store:
-    """Rows of any length, end to end. Place 0 is an empty cell, for what lies beyond a row."""
+    """The rows of a file that hold anything. `rows` gives each row's line number and cells.
+
+    Attributes:
+        data: [position] The cell's code or value.
+        formats: [position] The cell's Notation, and its number of decimals.
+        words: [code] The vocabulary. Code 0 is the empty cell.
+        word_kinds: [code] The word's Kind.
+        lines: [row] The row's line number in the file.
+        lengths: [row] The number of its cells as it was written, with all empty ones.
+        widths: [row] The number of its cells up to the last filled one.
+        indents: [row] The number of empty cells before its first filled one.
+        starts: [row] The position of its first cell.
+    """
 
     def __init__(self, rows: Iterable[tuple[int, list[Cell]]], source: str) -> None:
-        self._codes: dict[Cell, int] = {"": 0}
-        self._data, self._forms = array("d", [0]), bytearray(1)
-        shapes = array("i")
+        self._code_of: dict[Cell, int] = {"": 0}
+        self._data = array("d", [0])
+        self._formats = bytearray([Notation.WORD])
+        row_shapes = array("i")
         for line, cells in rows:
             width = len(cells)
             while width and cells[width - 1] == "":
                 width -= 1
             if width > MOST_COLUMNS or len(self._data) > MOST_CELLS:
-                raise ValueError(f"{source}, line {line}: too large: the limit is 16,384 places")
+                raise InputError.at(source, "too large: the limit is 16,384 places", line)
             if width:
-                margin = next(i for i, cell in enumerate(cells) if cell != "")
-                shapes.extend((line, len(cells), width, margin))
+                indent = next(i for i, cell in enumerate(cells) if cell != "")
+                row_shapes.extend((line, len(cells), width, indent))
                 self._append(cells[:width])
-        #: For each row that holds anything: its line, its cells in all, its cells up to the last
-        #: filled one, and its empty cells before the first.
-        self.lines, self.lengths, self.widths, self.margins = (
-            np.frombuffer(shapes, np.int32).reshape(-1, 4).T
-        )
+        shapes = np.frombuffer(row_shapes, np.int32).reshape(-1, 4)
+        self.lines, self.lengths, self.widths, self.indents = shapes.T
         self.starts = 1 + np.cumsum(self.widths, dtype=np.int32) - self.widths
-        self.data, self.forms = np.frombuffer(self._data), np.frombuffer(self._forms, np.uint8)
-        self.words = list(self._codes)
+        self.data = np.frombuffer(self._data)
+        self.formats = np.frombuffer(self._formats, np.uint8)
+        self.words = list(self._code_of)
         self.word_kinds = np.array([kind_of(word) for word in self.words], np.uint8)
 
     def _append(self, cells: list[Cell]) -> None:
-        codes = self._codes
-        values: list[float | None] = list(map(codes.get, cells))
-        forms = bytearray(len(cells))
-        for i in [i for i, value in enumerate(values) if value is None]:
-            if len(codes) >= _MOST_WORDS and (plain := _plain(cells[i])):
-                forms[i], values[i] = plain
+        code_of = self._code_of
+        # For speed, the known words are looked up all at once, and only the rest one by one.
+        data: list[float | None] = list(map(code_of.get, cells))
+        formats = bytearray(len(cells))  # Zero is Notation.WORD.
+        unknown = [i for i, code in enumerate(data) if code is None]
+        for i in unknown:
+            plain = _as_plain_number(cells[i]) if len(code_of) >= _MOST_WORDS else None
+            if plain is None:
+                data[i] = code_of.setdefault(cells[i], len(code_of))
             else:
-                values[i] = codes.setdefault(cells[i], len(codes))
-        self._data.extend(values)  # type: ignore[arg-type]
-        self._forms += forms
+                formats[i], data[i] = plain
+        self._data.extend(data)  # type: ignore[arg-type]
+        self._formats += formats
 
-    def places(self, rows: Array, columns: Array) -> Array:
-        """Where the cells of some rows and columns are. Column -1 is empty."""
-        inside = (columns >= 0) & (columns < self.widths[rows, None])
-        return np.where(inside, self.starts[rows, None] + columns, 0)
+    def positions(self, rows: Array, columns: Array) -> Array:
+        """The positions of the cells in some rows and columns, as [row, column].
 
-    def codes(self, places: Array) -> Array:
-        """The numbers of the words; 0 for plain numbers."""
-        return np.where(self.forms[places] == Form.WORD, self.data[places], 0).astype(np.int32)
+        `columns` may also have the shape [row, 1], which gives each row a column of its own.
+        """
+        is_inside = (columns >= 0) & (columns < self.widths[rows, None])
+        return np.where(is_inside, self.starts[rows, None] + columns, 0)
 
-    def kinds(self, places: Array) -> Array:
-        is_word = self.forms[places] == Form.WORD
-        return np.where(is_word, self.word_kinds[self.codes(places)], np.uint8(Kind.NUMBER))
+    def notations(self, positions: Array) -> Array:
+        """The Notation of each cell."""
+        return self.formats[positions] % _PER_DECIMAL
 
-    def cells(self, places: Array) -> list[Cell]:
-        pairs = zip(self.forms[places].tolist(), self.data[places].tolist(), strict=True)
-        return [self._written(form, v) if form else self.words[int(v)] for form, v in pairs]
+    def codes(self, positions: Array) -> Array:
+        """The cells' codes in the vocabulary. Plain numbers get 0."""
+        is_word = self.formats[positions] == Notation.WORD
+        return np.where(is_word, self.data[positions], 0).astype(np.int32)
 
-    @staticmethod
-    def _written(form: int, value: float) -> Cell:
-        if form == Form.EXACT:
-            return value
-        text = f"{value:.3f}" if form >= Form.POINT_OR_GROUP else repr(value)
-        return text.replace(".", ",") if form in (Form.COMMA, Form.COMMA_OR_GROUP) else text
+    def kinds(self, positions: Array) -> Array:
+        """The Kind of each cell."""
+        is_word = self.formats[positions] == Notation.WORD
+        return np.where(is_word, self.word_kinds[self.codes(positions)], np.uint8(Kind.NUMBER))
+
+    def cells(self, positions: Array) -> list[Cell]:
+        """The cells at a vector of positions."""
+        formats = self.formats[positions].tolist()
+        data = self.data[positions].tolist()
+        word = Notation.WORD.value
+        return [
+            self.words[int(value)] if cell_format == word else _as_written(cell_format, value)
+            for cell_format, value in zip(formats, data, strict=True)
+        ]

@@ -1,4 +1,8 @@
-"""What one cell holds: numbers, units and durations as spreadsheets and people write them."""
+"""What one cell holds: numbers, amounts, durations and angles, as people and programs write them.
+
+One cell seldom shows whether its comma or its point is the decimal mark, so `quantity` is told.
+`numbers.py` finds that out from all cells together.
+"""
 
 import math
 import re
@@ -6,10 +10,12 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-#: A cell as read: text from a CSV file; text or a number from a workbook.
+from pymoo_pad._files.cells.units import CURRENCIES, known_unit
+
+#: A cell as it was read: text from a CSV file, and text or a number from a workbook.
 Cell = str | float
 
-_NOTHING = {
+_NO_VALUE = {
     "",
     "-",
     "--",
@@ -25,156 +31,172 @@ _NOTHING = {
     "<na>",
     "nat",
 }
+_YES = {"yes", "y", "true", "t", "1", "1.0", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "0.0", "nein", "non", "não", "nee", "falsch", "faux"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
+#: A whole number with fewer digits than this is sure to fit a float.
+_FLOAT_DIGITS = 300
+#: Any other cell that is longer than this is text, and no pattern is tried on it.
+_LONGEST_QUANTITY = 100
+
+#: Translates the minus sign, and full-width digits and signs, to ASCII.
 _AS_ASCII = {0x2212: ord("-"), **{wide: wide - 0xFEE0 for wide in range(0xFF0B, 0xFF1B)}}
-_GROUPING = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
+#: A space or an apostrophe as a thousands separator, as in 1 200 and 1'200.
+_SPACE_IN_NUMBER = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 
-#: Units that convert into each other: by spelling, the name and its size in the family's base.
-_FAMILIES: dict[str, dict[str, tuple[str, float]]] = {
-    "length": {
-        "km|kms|kilomet(er|re)s?": ("km", 1000),
-        "m|met(er|re)s?": ("m", 1),
-        "mi|miles?": ("mi", 1609.344),
-        "ft|feet|foot": ("ft", 0.3048),
-        "yds?|yards?": ("yd", 0.9144),
-        "nmi": ("nmi", 1852),
-    },
-    "mass": {
-        "kg|kgs|kilos?|kilograms?": ("kg", 1000),
-        "g|grams?": ("g", 1),
-        "t|tonnes?": ("t", 1e6),
-        "lbs?|pounds?": ("lb", 453.59237),
-    },
-    "volume": {"l|lit(er|re)s?": ("l", 1), "ml": ("ml", 0.001), "m3|m³": ("m³", 1000)},
-    "energy": {"kwh": ("kWh", 1000), "wh": ("Wh", 1)},
-    "share": {"%": ("%", 1)},
-}
-SIZES = {name: (f, size) for f, units in _FAMILIES.items() for name, size in units.values()}
-_CODES = (
-    "USD EUR GBP JPY CHF CAD AUD NZD CNY INR SEK NOK DKK PLN CZK HUF BRL MXN ZAR RUB TRY KRW SGD "
-    "HKD"
-)
-CURRENCIES = {
-    **{code.lower(): code for code in _CODES.split()},
-    **{
-        sign.lower(): sign
-        for sign in ("¥", "₹", "₩", "₽", "₺", "R$", "C$", "A$", "kr", "zł", "Kč", "Rs")
-    },
-    **dict.fromkeys(("€", "euro", "euros"), "EUR"),
-    **dict.fromkeys(("$", "us$", "dollars"), "USD"),
-    "£": "GBP",
-}
-#: Seconds in each, longest unit first.
+#: The spellings of each part of a duration by its length in seconds, longest first.
 _PERIODS = {
-    "d|days?": 86400,
-    "h|hrs?|hours?|std|heures?": 3600,
-    "m|mn|mins?|minutes?|minuten": 60,
-    "s|secs?|seconds?|sek": 1,
+    86400: "d|days?",
+    3600: "h|hrs?|hours?|std|heures?",
+    60: "m|mn|mins?|minutes?|minuten",
+    1: "s|secs?|seconds?|sek",
 }
+#: A duration such as "1 hour 5 mins". It has one group for the count of each period.
 _DURATION = re.compile(
-    "".join(rf"(?:(?P<n{size}>\d[\d.,]*?) ?(?:{word})\.?,? ?)?" for word, size in _PERIODS.items())
+    "".join(rf"(?:(\d[\d.,]*?) ?(?:{spellings})\.?,? ?)?" for spellings in _PERIODS.values())
 )
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
-_MEASURE = re.compile(r"([+-]?)([^\d\s.,+-]{1,3}\.?)?\s*([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*(\D.*)?")
+_CLOCK = re.compile(
+    r"(?:(\d+) days?,? )?"  # days
+    r"(\d+):([0-5]\d)"  # hours and minutes
+    r"(?::([0-5]\d(?:[.,]\d+)?))?"  # seconds
+    r"(?: ?h)?"
+)
+_AMOUNT = re.compile(
+    r"([+-]?)"  # a sign before the currency
+    r"([^\d\s.,+-]{1,3}\.?)?\s*"  # a currency before the number
+    r"([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*"  # the number
+    r"(\D.*)?"  # a unit after it
+)
 _ANGLE = re.compile(
-    r"([NSEW+-]?) ?(\d+(?:[.,]\d+)?) ?(?:[°º˚d:]|deg)? ?(?:(\d+(?:[.,]\d+)?) ?['\u2032\u2019m:]? "
-    r"?)??"
-    r"(?:(?<![\d.,])(\d+(?:[.,]\d+)?) ?(?:[\"\u2033\u201ds]|''|\u2032\u2032)?)? ?([NSEW]?)"
+    r"([NSEW+-]?) ?"  # a compass letter or a sign
+    r"(\d+(?:[.,]\d+)?) ?(?:[°º˚d:]|deg)? ?"  # degrees
+    r"(?:(\d+(?:[.,]\d+)?) ?['\u2032\u2019m:]? ?)??"  # minutes
+    r"(?:(?<![\d.,])(\d+(?:[.,]\d+)?) ?(?:[\"\u2033\u201ds]|''|\u2032\u2032)?)?"  # seconds
+    r" ?([NSEW]?)"  # a compass letter
 )
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    point, group = re.escape(decimal), re.escape(thousands)
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{2}})*(?:{group}[0-9]{{3}})+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][+-]?[0-9]+)?")
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    """Matches a number with these marks. Groups of two digits are allowed, as in 1,20,000."""
+    point = re.escape(decimal)
+    separator = re.escape(thousands)
+    grouped = rf"[1-9][0-9]{{0,2}}(?:{separator}[0-9]{{2}})*(?:{separator}[0-9]{{3}})+"
+    mantissa = rf"(?:[0-9]+|{grouped})(?:{point}[0-9]*)?|{point}[0-9]+"
+    return re.compile(rf"[+-]?(?:{mantissa})(?:[eE][+-]?[0-9]+)?")
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+#: The thousands separator that goes with each decimal mark.
+_THOUSANDS = {".": ",", ",": "."}
+_NUMBER = {decimal: _number_pattern(decimal, other) for decimal, other in _THOUSANDS.items()}
 
 
 class Kind(IntEnum):
+    """What a cell holds."""
+
     EMPTY = 0
-    NOTHING = 1  # a dash, n/a and the like
-    NUMBER = 2  # also with a known unit, or as a duration
+    #: A mark that there is no value, such as a dash or n/a.
+    NO_VALUE = 1
+    #: A number, also with a known unit or as a duration.
+    NUMBER = 2
     TEXT = 3
 
 
 class Quantity(NamedTuple):
-    value: float  # NaN if the cell is blank; durations are in minutes
+    #: The number, in minutes for a duration. It is NaN if the cell is empty or marks no value.
+    value: float
+    #: The name of its unit, or "" for a bare number.
     unit: str = ""
-    is_known: bool = True  # whether the unit is one of ours, or just the word behind a number
+    #: False if `unit` is only the text behind the number, as in "3 stops".
+    is_known: bool = True
 
 
 def cell_text(cell: Cell) -> str:
+    """The cell as text, with single spaces between its words."""
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
-
-
-def _number(text: str, decimal: str) -> float | None:
-    if not _PATTERNS[decimal].fullmatch(text):
-        return None
-    value = float(text.replace("," if decimal == "." else ".", "").replace(",", "."))
-    return value if math.isfinite(value) else None
-
-
-@lru_cache(maxsize=2**10)
-def known_unit(word: str) -> str | None:
-    word = word.lower().removesuffix(".")
-    for units in _FAMILIES.values():
-        for spellings, (name, _) in units.items():
-            if re.fullmatch(spellings, word):
-                return name
-    return CURRENCIES.get(word)
-
-
-def _minutes(text: str, decimal: str) -> float | None:
-    """Of 1:05, 1:05:30, 1h55, 1 hour 5 mins, 90 s or PT1H5M. A lone "m" is left to be metres."""
-    if clock := _CLOCK.fullmatch(text):
-        days, hours, minutes, seconds = (float(g.replace(",", ".")) for g in clock.groups("0"))
-        return 1440 * days + 60 * hours + minutes + seconds / 60
-    if re.fullmatch(r"[\d.,]+ ?m\.?", text):
-        return None
-    text = re.sub(r"^p(\d+d)?t", r"\1", re.sub(r"(?<=h) ?([0-5]?\d)$", r"\1m", text))
-    if not text or not (match := _DURATION.fullmatch(text)):
-        return None
-    parts = {int(size[1:]): _number(n, decimal) for size, n in match.groupdict().items() if n}
-    if None in parts.values():
-        return None
-    return round(sum(size * (count or 0) for size, count in parts.items()), 9) / 60
 
 
 @lru_cache(maxsize=2**17)
 def quantity(cell: Cell, decimal: str) -> Quantity | None:
-    """None if the cell is text."""
-    if not isinstance(cell, str) or (cell.isascii() and cell.isdigit() and len(cell) < 300):
+    """The number and the unit in a cell under this decimal mark, or None if it is text."""
+    if not isinstance(cell, str):
         return Quantity(float(cell))
-    if cell.lower() in _NOTHING | _INFINITE:
-        return Quantity(math.inf if cell.lower() in _INFINITE else math.nan)
-    if len(cell) > 100:
+    if cell.isascii() and cell.isdigit() and len(cell) < _FLOAT_DIGITS:
+        return Quantity(float(cell))
+    if cell.lower() in _NO_VALUE:
+        return Quantity(math.nan)
+    if cell.lower() in _INFINITE:
+        return Quantity(math.inf)
+    if len(cell) > _LONGEST_QUANTITY:
         return None
-    text = " ".join(_GROUPING.sub("", cell.translate(_AS_ASCII)).split())
+    text = _SPACE_IN_NUMBER.sub("", cell.translate(_AS_ASCII))
+    text = " ".join(text.split())
     if (value := _number(text, decimal)) is not None:
         return Quantity(value)
     if (minutes := _minutes(text.lower(), decimal)) is not None:
         return Quantity(minutes, "min")
-    if not (match := _MEASURE.fullmatch(text)):
+    return _amount(text, decimal)
+
+
+def any_quantity(cell: Cell) -> Quantity | None:
+    """The cell's quantity with a decimal point or, failing that, with a decimal comma."""
+    return quantity(cell, ".") or quantity(cell, ",")
+
+
+def _number(text: str, decimal: str) -> float | None:
+    """The value of a finite number that has no unit."""
+    if not _NUMBER[decimal].fullmatch(text):
         return None
-    sign, before, digits, after = match.groups()
-    if (value := _number(sign + digits, decimal)) is None:
+    value = float(text.replace(_THOUSANDS[decimal], "").replace(",", "."))
+    return value if math.isfinite(value) else None
+
+
+def _minutes(text: str, decimal: str) -> float | None:
+    """The minutes in a duration in lower case: 1:05, 1:05:30, 1h55, 1 hour 5 mins or pt1h5m."""
+    if clock := _CLOCK.fullmatch(text):
+        parts = [float(part.replace(",", ".")) for part in clock.groups(default="0")]
+        days, hours, minutes, seconds = parts
+        return 1440 * days + 60 * hours + minutes + seconds / 60
+    if re.fullmatch(r"[\d.,]+ ?m\.?", text):  # On its own, "m" means metres.
+        return None
+    text = re.sub(r"(?<=h) ?([0-5]?\d)$", r"\1m", text)  # 1h55 becomes 1h55m.
+    text = re.sub(r"^p(\d+d)?t", r"\1", text)  # ISO 8601's p1dt2h becomes 1d2h.
+    match = _DURATION.fullmatch(text)
+    if not text or not match:
+        return None
+    part_seconds = []
+    for period, written in zip(_PERIODS, match.groups(), strict=True):
+        if written:
+            count = _number(written, decimal)
+            if count is None:
+                return None
+            part_seconds.append(period * count)
+    return round(sum(part_seconds), 9) / 60
+
+
+def _amount(text: str, decimal: str) -> Quantity | None:
+    """A number with a currency before it, or with any word after it."""
+    match = _AMOUNT.fullmatch(text)
+    if not match:
+        return None
+    sign, before, digits, after = match.groups(default="")
+    value = _number(sign + digits, decimal)
+    if value is None or (before and after):
         return None
     if before:
-        currency = None if after else CURRENCIES.get(before.lower().removesuffix("."))
+        currency = CURRENCIES.get(before.lower().removesuffix("."))
         return Quantity(value, currency) if currency else None
-    unit = known_unit(after or "")
-    return Quantity(value, unit or (after or "").lower(), unit is not None)
+    if unit := known_unit(after):
+        return Quantity(value, unit)
+    return Quantity(value, after.lower(), is_known=False)
 
 
 def kind_of(cell: Cell) -> Kind:
-    found = quantity(cell, ".") or quantity(cell, ",")
+    found = any_quantity(cell)
     if found is None or not found.is_known:
         return Kind.TEXT
     if not math.isnan(found.value):
         return Kind.NUMBER
-    return Kind.NOTHING if cell else Kind.EMPTY
+    return Kind.NO_VALUE if cell else Kind.EMPTY
 
 
 def is_text(cell: Cell) -> bool:
@@ -185,18 +207,42 @@ def is_number(cell: Cell) -> bool:
     return kind_of(cell) == Kind.NUMBER
 
 
-def is_blank(cell: Cell) -> bool:
-    return kind_of(cell) <= Kind.NOTHING
+def is_zero(cell: Cell) -> bool:
+    """Is it 0, with a decimal point if any, and without a unit?"""
+    return quantity(cell, ".") == Quantity(0.0)
 
 
-def angle(cell: Cell) -> tuple[float, str] | None:
-    """Degrees, and the compass letter if any, of 44°58'57"N, W 0 33.5 and the like."""
-    if not (match := _ANGLE.fullmatch(cell_text(cell).translate(_AS_ASCII))):
+def is_blank_or_zero(cell: Cell) -> bool:
+    """Does it hold what a matrix's diagonal usually does: nothing, a dash or the like, or 0?"""
+    return kind_of(cell) in (Kind.EMPTY, Kind.NO_VALUE) or is_zero(cell)
+
+
+def yes_or_no(cell: Cell) -> bool | None:
+    """Whether a cell says yes, or None if it says neither yes nor no."""
+    word = cell_text(cell).lower()
+    if word in _YES:
+        return True
+    return False if word in _NO else None
+
+
+class Angle(NamedTuple):
+    #: In decimal degrees, negative to the south and the west.
+    degrees: float
+    #: N, S, E or W, or "" if the cell has none.
+    compass_letter: str
+
+
+def angle(cell: Cell) -> Angle | None:
+    """The angle in a cell such as 44°58'57"N, W 0 33.5 or -7.25, or None if it holds none."""
+    match = _ANGLE.fullmatch(cell_text(cell).translate(_AS_ASCII))
+    if not match:
         return None
-    before, *texts, after = match.groups()
-    parts = [float(text.replace(",", ".")) for text in texts if text]
-    letter = (before + after).strip("+-")
-    if max(parts[1:], default=0) > 60 or len(letter) > 1 or (before == "-" and after):
+    before, *written, after = match.groups()
+    parts = [float(part.replace(",", ".")) for part in written if part]
+    letters = (before + after).strip("+-")
+    has_two_directions = len(letters) > 1 or (before == "-" and after != "")
+    if has_two_directions or any(part > 60 for part in parts[1:]):
         return None
     degrees = sum(part / 60**i for i, part in enumerate(parts))
-    return -degrees if before == "-" or letter in ("S", "W") else degrees, letter
+    is_negative = before == "-" or letters in ("S", "W")
+    return Angle(-degrees if is_negative else degrees, letters)

@@ -9,10 +9,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from pymoo_pad._base.errors import InputError
+
 PathLike = str | os.PathLike[str]
 
-
+#: The paths by which a process reaches its own open files. The group is the descriptor.
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/[^/]+(?:/task/\d+)?)/fd/(\d+)")
+#: Links are followed so far, as by Linux, so that a loop of them ends.
 _MOST_LINKS = 40
 
 
@@ -33,12 +36,15 @@ def open_descriptor(path: PathLike) -> int | None:
 
 
 def _is_stream(path: Path) -> bool:
-    is_device_or_pipe = path.exists() and not path.is_file() and not path.is_dir()
-    return is_device_or_pipe or (path.exists() and open_descriptor(path) is not None)
+    """Is it a device, a pipe or a file that is already open? Those must not be replaced."""
+    if not path.exists():
+        return False
+    is_device_or_pipe = not path.is_file() and not path.is_dir()
+    return is_device_or_pipe or open_descriptor(path) is not None
 
 
 def _open_stream(path: PathLike) -> BinaryIO:
-    """Opening a descriptor's file anew would wipe what the shell has appended to it."""
+    """Open a stream by its descriptor. By its path, that would wipe what the file holds."""
     descriptor = open_descriptor(path)
     if descriptor is None:
         return open(path, "wb")
@@ -48,31 +54,37 @@ def _open_stream(path: PathLike) -> BinaryIO:
     return open(descriptor, "wb", closefd=False)
 
 
-def _beside(path: Path) -> Path:
+def _draft_beside(path: Path) -> Path:
+    """A new hidden name in the same folder, since only there a file is renamed in one step."""
     return path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.tmp")
+
+
+def cannot_write(path: PathLike, cause: str) -> InputError:
+    return InputError(f"cannot write {path}: {cause}", path)
 
 
 def check_writable(path: PathLike) -> None:
     """Fail now, rather than after the work, if `path` cannot be written."""
     target = Path(path).resolve()
     if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
-        raise ValueError(f"cannot write {path}: it is a folder")
+        raise cannot_write(path, "it is a folder")
     if _is_stream(Path(path)):
         return
     if not target.parent.is_dir():
-        raise ValueError(f"cannot write {path}: the folder {Path(path).parent} does not exist")
+        raise cannot_write(path, f"the folder {Path(path).parent} does not exist")
     if target.exists() and not os.access(target, os.W_OK):
-        raise ValueError(f"cannot write {path}: it is read-only")
+        raise cannot_write(path, "it is read-only")
     try:
-        (probe := _beside(target)).touch()
+        probe = _draft_beside(target)
+        probe.touch()
         probe.unlink()
     except OSError as error:
-        raise ValueError(f"cannot write {path}: {error.strerror}") from None
+        raise cannot_write(path, str(error.strerror)) from None
 
 
 @contextmanager
 def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
-    """A failure, such as a full disk, names `path`."""
+    """Open a draft that takes the place of `path` at the end. A failure names `path`."""
     try:
         with _writer(path) as file:
             yield file
@@ -82,13 +94,13 @@ def atomic_writer(path: PathLike) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _writer(path: PathLike) -> Iterator[BinaryIO]:
-    if _is_stream(Path(path)):  # a pipe or a device must not be replaced
+    if _is_stream(Path(path)):
         with _open_stream(path) as file:
             yield file
         return
     check_writable(path)
     target = Path(path).resolve()
-    draft = _beside(target)
+    draft = _draft_beside(target)
     try:
         with draft.open("wb") as file:
             yield file

@@ -1,162 +1,148 @@
-"""The roles of a list's columns: costs, names, numbering or notes."""
+"""Giving each column of a listing one role, and entering it in the account with its reason.
 
-from collections import Counter
-from typing import NamedTuple
+Every reader of a listing goes through `Columns`: legs, places, stops and items. What the user told
+comes first, then what a heading shows, and only then a reader's guess.
+"""
 
-import numpy as np
+from collections.abc import Sequence
 
-from pymoo_pad._base.names import name_key
+from pymoo_pad._base.errors import InputError
+from pymoo_pad._base.names import listing as name_list
+from pymoo_pad._base.names import name_key, suggestion
 from pymoo_pad._files.cells import headings
-from pymoo_pad._files.cells.grid import Grid, column_letters, filled, is_header
-from pymoo_pad._files.cells.values import Cell, Kind, cell_text, is_text, quantity
-from pymoo_pad._files.hints import option
+from pymoo_pad._files.cells.grid import Grid, column_letters
+from pymoo_pad._files.cells.values import cell_text
+from pymoo_pad._files.cells.vocabulary import OTHER_ROLES, ROLES
+from pymoo_pad._files.hints import Told, option
+from pymoo_pad._files.tables.listing import Listing
 
 
-def counts_up(cells: list[Cell]) -> bool:
-    """Are these the numbers 0, 1, 2, ... or 1, 2, 3, ...?"""
-    return any(all(cell_text(c) == str(i) for i, c in enumerate(cells, first)) for first in (0, 1))
+def tell(*roles: str, heading: str = "HEADING") -> str:
+    """The part of a message that says how to tell the columns of these roles."""
+    return option("columns", ",".join(f"{role}={heading}" for role in roles))
 
 
-class Listing(NamedTuple):
-    """A grid with one record a row."""
+def told_column(grid: Grid, titles: Sequence[str], told: Told) -> int | None:
+    """The column that an entry of the option `columns` names in this table, if any.
 
-    body: Grid
-    titles: list[str]  # empty texts without a header
-    is_headed: bool
-
-    @classmethod
-    def of(cls, grid: Grid) -> "Listing":
-        """The rows are checked, and a last one of totals is left out."""
-        first = grid.row(0)
-        is_headed = is_header(first)
-        body = grid.part(slice(is_headed, None))
-        if not len(body):
-            raise grid.error(0, "the file ends after its header; is it truncated?")
-        width = len(first) if is_headed else max(len(first), int(np.median(body.widths())))
-        if is_headed and (body.widths() == width + 1).all() and is_numbering(body.column(0)):
-            first, width = ["", *first], width + 1  # R's write.table has no heading for row names
-        texts = [cell for cell in filled(body.row(-1)) if is_text(cell)]
-        if len(texts) == 1 and headings.is_total(texts[0]) and _holds_totals(body):
-            grid.ignored.append(f"the totals in line {body.line(-1)}")
-            body = body.part(slice(-1))
-        body.check_rows(width)
-        titles = [cell_text(cell) for cell in first] if is_headed else [""] * width
-        return cls(body.part(columns=slice(width)), titles, is_headed)
-
-    def label(self, column: int) -> str:
-        title = self.titles[column]
-        return (
-            f"column {title!r}" if title else f"column {column_letters(self.body.columns[column])}"
-        )
-
-    def ignore(self, column: int, role: str) -> None:
-        self.body.ignored.append(f"{self.label(column)} ({role})")
-
-    def share_of_numbers(self, column: int) -> float:
-        """Among the cells that hold something. Numbers before one and the same word count too."""
-        part = self.body.part(columns=[column])
-        counts = np.bincount(part.kinds().ravel(), minlength=len(Kind))
-        if counts[Kind.TEXT] > counts[Kind.NUMBER]:
-            sample = [
-                quantity(c, ".") or quantity(c, ",")
-                for c in filled(part.part(slice(200)).column(0))
-            ]
-            units = [each.unit for each in sample if each]
-            if units and 2 * max(map(units.count, set(units))) > len(sample) > 1:
-                return 1.0
-        return float(counts[Kind.NUMBER] / max(counts[Kind.NUMBER :].sum(), 1))
-
-    def cost_columns(self, taken: list[int]) -> list[int]:
-        """The columns of numbers that are no numbering. What is left out is noted."""
-        costs = []
-        for i, title in enumerate(self.titles):
-            if i in taken or not (self.body.part(columns=[i]).kinds().any() or title):
-                continue
-            if self.is_headed and self.body.hints.names(title):
-                costs.append(i)
-            elif self.is_headed and (
-                headings.is_identifier(title) or headings.describes_an_end(title)
-            ):
-                self.ignore(i, "numbering")
-            elif i < min(taken, default=0) and counts_up(self.body.column(i)):
-                self.ignore(i, "row numbers")
-            elif headings.is_notes(title) or (
-                headings.is_mode(title) and not self.share_of_numbers(i)
-            ):
-                self.ignore(i, "notes")
-            elif self.share_of_numbers(i) >= 0.5:
-                costs.append(i)
-            else:
-                self._ignore_text(i)
-        return costs
-
-    def _ignore_text(self, column: int) -> None:
-        cells = filled(self.body.part(slice(200)).column(column))
-        self.ignore(column, "text" if cells else "empty")
-        numeric = [cell for cell in cells if cell_text(cell).lstrip("<>~≈ ")[:1].isdigit()]
-        if (not cells or 4 * len(numeric) > len(cells)) and not self.body.hints.objectives:
-            why = f"cells like {next(filter(is_text, cells), '')!r}" if cells else "nothing"
-            self.body.warn(
-                f"{self.label(column)} holds {why}, and is no objective; choose the objectives "
-                f"with {option('objectives', 'NAME,NAME')}"
-            )
-
-    def name_columns(self, others: list[int]) -> list[int]:
-        """Best first: text that is headed like a name, any text, then numbers headed like an ID."""
-        texts = [i for i in others if (self.body.part(columns=[i]).kinds() == Kind.TEXT).any()]
-        headed = [i for i in others if headings.is_name(self.titles[i])]
-        transit = [i for i in texts if headings.words(self.titles[i]) == "stop name"]
-        return list(dict.fromkeys(transit + [i for i in texts if i in headed] + texts + headed))
-
-    def namings(self, others: list[int]) -> list[list[str]]:
-        """The records' names, then other columns that tell them apart too."""
-        columns = self.name_columns(others)
-        cells = [[cell_text(cell) for cell in self.body.column(i)] for i in columns]
-        distinct = [names for names in cells if len({*map(name_key, names), ""}) > len(names)]
-        for i in others:
-            if i not in columns[:1] and self.body.part(columns=[i]).kinds().any():
-                self.ignore(i, "not needed")
-        if not columns or distinct[:1] == cells[:1]:
-            return distinct
-        ids = [
-            n
-            for i, n in zip(columns, cells, strict=True)
-            if n in distinct and headings.is_identifier(self.titles[i])
-        ]
-        if not ids:
-            self.body.names(list(cells[0]))  # says which name is missing or comes twice
-        return [told_apart(cells[0], ids[0]), *distinct]
+    `titles` are the table's headings, which are all "" if it has no header.
+    """
+    by_key = [i for i, title in enumerate(titles) if name_key(title) == name_key(told.heading)]
+    exact = [i for i in by_key if titles[i] == told.heading]
+    if matches := exact or by_key:
+        if len(matches) > 1:
+            cause = f"{told}: several columns are headed so; give the number of one, from 1"
+            raise InputError.at(grid.source, cause)
+        return matches[0]
+    for i, in_file in enumerate(grid.columns[: len(titles)]):
+        is_its_letter = not titles[i] and told.heading.upper() == column_letters(in_file)
+        if is_its_letter or told.heading == str(in_file + 1):
+            return i
+    found = name_list([title for title in titles if title]) or "columns without headings"
+    grid.hints.uptake.missed.setdefault(
+        told,
+        f"{grid.source} has no column {told.heading!r}, only {found}"
+        + suggestion(told.heading, titles),
+    )
+    return None
 
 
-def told_apart(names: list[str], ids: list[str]) -> list[str]:
-    """Names that are missing or come twice get their ID."""
-    counts = Counter(map(name_key, names))
-    distinct = []
-    for name, own in zip(names, ids, strict=True):
-        if not name:
-            distinct.append(own)
-        elif counts[name_key(name)] > 1:
-            distinct.append(f"{name} ({own})")
+def is_told_any(grid: Grid, roles: Sequence[str]) -> bool:
+    """Has the user given one of these roles to a column of this trimmed grid?"""
+    titles = [cell_text(cell) if grid.has_header() else "" for cell in grid.row(0)]
+    entries = [told for told in grid.hints.columns if told.role in roles]
+    return any(told_column(grid, titles, told) is not None for told in entries)
+
+
+def _meaning(role: str) -> str:
+    return (ROLES.get(role) or OTHER_ROLES[role]).meaning
+
+
+class Columns:
+    """The roles of a listing's columns, as far as they are settled.
+
+    Args:
+        listing: The table.
+        roles: The roles that this kind of table can have, beside "ignore".
+    """
+
+    def __init__(self, listing: Listing, roles: Sequence[str]) -> None:
+        self.listing = listing
+        self._account = listing.body.account
+        #: The role of each settled column. One that is left unused has "ignore".
+        self._role_of: dict[int, str] = {}
+        self._told: dict[int, Told] = {}
+        for told in listing.body.hints.columns:
+            if told.role in (*roles, "ignore"):
+                self._obey(told)
+
+    def _obey(self, told: Told) -> None:
+        body = self.listing.body
+        column = told_column(body, self.listing.titles, told)
+        if column is None:
+            return
+        for other, earlier in self._told.items():
+            repeats_role = earlier.role == told.role and not ROLES[told.role].repeats
+            if other == column or repeats_role:
+                raise InputError.at(body.source, f"{told} conflicts with {earlier}")
+        self._told[column] = told
+        body.hints.obey(told)
+        if told.role == "ignore":
+            self.leave(column, "as told")
         else:
-            distinct.append(name)
-    return distinct
+            self.choose(column, told.role)
 
+    def free(self) -> list[int]:
+        """The columns that are not settled yet."""
+        return [i for i in range(len(self.listing.titles)) if i not in self._role_of]
 
-def is_numbering(cells: list[Cell]) -> bool:
-    """Whole numbers, each once."""
-    texts = [cell_text(cell) for cell in cells]
-    return all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts)
+    def with_role(self, role: str) -> list[int]:
+        return sorted(i for i, own in self._role_of.items() if own == role)
 
+    def headed_as(self, role: str) -> list[int]:
+        """The free columns whose headings fit a role."""
+        return [i for i in self.free() if headings.fits(self.listing.titles[i], role)]
 
-def _holds_totals(body: Grid) -> bool:
-    """Does the last row have a gap where the others have none, or the sum of a column?"""
-    kinds = body.kinds()
-    if ((kinds[-1] == Kind.EMPTY) & (kinds[:-1] != Kind.EMPTY).all(axis=0)).any():
-        return True
-    for column in np.flatnonzero((kinds == Kind.NUMBER).all(axis=0)):
-        *values, last = [
-            (quantity(c, ".") or quantity(c, ",") or (0,))[0] for c in body.column(int(column))
-        ]
-        if len(values) > 1 and last and abs(sum(values) - last) <= 1e-3 * abs(last):
-            return True
-    return False
+    def find(self, role: str) -> int | None:
+        """The column that has a role already, or else gets it by its heading, if any.
+
+        If several headings fit, the first is a guess.
+        """
+        if settled := self.with_role(role):
+            return settled[0]
+        candidates = self.headed_as(role)
+        if not candidates:
+            return None
+        first, *others = candidates
+        if others:
+            because = f"it comes before {self.listing.label(others[0])}, whose heading fits too"
+            self.guess(first, role, because, remedy=f"say which with {tell(role)}")
+        else:
+            self.know(first, role)
+        return first
+
+    def choose(self, column: int, role: str) -> None:
+        """Give a column the role that the user asked for."""
+        self._role_of[column] = role
+        self._account.told(self.listing.label(column), _meaning(role))
+
+    def know(self, column: int, role: str, by: str = "its heading") -> None:
+        self._role_of[column] = role
+        self._account.known(self.listing.label(column), _meaning(role), by)
+
+    def guess(self, column: int, role: str, because: str, *, remedy: str | None) -> None:
+        """See `Account.guessed`."""
+        self._role_of[column] = role
+        label = self.listing.label(column)
+        self._account.guessed(label, _meaning(role), because, remedy=remedy)
+
+    def leave(self, column: int, why: str, *, remedy: str | None = None) -> None:
+        """Leave a column unused. See `Account.unused`."""
+        self._role_of[column] = "ignore"
+        if self.listing.titles[column] or not self.listing.is_empty(column):
+            self._account.unused(self.listing.label(column), why, remedy=remedy)
+
+    def to_confirm(self, column: int) -> str:
+        """The end of a remedy: how to confirm that a column is not needed."""
+        heading = self.listing.titles[column] or column_letters(self.listing.body.columns[column])
+        return f"if it is not needed, say so with {tell('ignore', heading=heading)}"

@@ -1,13 +1,14 @@
-"""What surrounds a matrix: the places' names or IDs, notes, and totals."""
+"""Separating a matrix's costs from its margins: the places' names or IDs, notes and totals.
+
+The easy case is a column whose names come again in the first row. Otherwise the first row and the
+first column are each judged by what they hold. `numeric_margins.py` does that where both hold
+numbers.
+"""
 
 import re
-import warnings
 from collections import Counter
 from typing import NamedTuple
 
-import numpy as np
-
-from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.names import name_key
 from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.grid import Grid, column_letters
@@ -15,278 +16,275 @@ from pymoo_pad._files.cells.values import (
     Cell,
     Kind,
     cell_text,
-    is_blank,
     is_number,
     is_text,
-    quantity,
 )
-from pymoo_pad._files.hints import option
-from pymoo_pad._files.tables.columns import counts_up, is_numbering
+from pymoo_pad._files.tables.columns import is_told_any, told_column
+from pymoo_pad._files.tables.listing import are_ids
+from pymoo_pad._files.tables.naming import NAME_ROLES, are_distinct
+from pymoo_pad._files.tables.numeric_margins import find_numeric_margins
+from pymoo_pad._files.tables.totals import find_totals, last_row_holds_sums
 
-#: In a matrix of more rows than this, one place's costs are not the sums of the others' by chance.
-_MOST_ADDING_UP = 5
-
-_SAMPLE = 60  # rows and columns that tell numbers from IDs
+#: The rows and columns that are looked at to find a diagonal's mark. Raising it gives more
+#: evidence, and takes longer.
+_SAMPLE = 60
+#: The columns from the left among which the names may be. Raising it allows more before them.
+_MOST_LABEL_COLUMNS = 3
+#: The share of a column's names that the first row must repeat. Raising it asks for a closer match.
+_SHARE_REPEATED = 0.6
 
 
 class Framed(NamedTuple):
-    """The costs, and the names on their rows and columns where there are any."""
+    """A matrix, taken apart."""
 
+    #: The cells that hold the costs.
     body: Grid
-    side: list[str] | None
-    top: list[str] | None
+    #: The name of each row, if the rows are named.
+    row_names: list[str] | None
+    #: The name of each column, if the columns are named.
+    column_names: list[str] | None
+    #: Further lists of names for the rows, such as their IDs.
     aliases: list[list[str]]
+    #: Which margins were found, in words for the user.
     reason: str
 
 
+class Margins(NamedTuple):
+    #: Whether the first row names the columns.
+    has_header: bool
+    #: Whether the first column names the rows.
+    has_row_names: bool
+
+
+def frame(grid: Grid, margins: Margins | None = None) -> Framed:
+    """Take a trimmed grid apart into its costs and its names. The caller may know its margins."""
+    margins = margins or _told_margins(grid)
+    grid = without_told_columns(grid)
+    label = label_column(grid) if margins is None or all(margins) else None
+    aliases: list[list[str]] = []
+    if label is None:
+        has_header, has_row_names = margins or _find_margins(grid)
+    else:
+        grid, aliases = _without_other_columns(grid, label)
+        has_header = has_row_names = True
+    body = grid.part(slice(1, None)) if has_header else grid
+    if not len(body):
+        raise grid.error(0, "the file ends after its header; is it truncated?")
+
+    row_names = None
+    if has_row_names:
+        row_names = _row_names(body)
+        body = body.part(columns=slice(1, None))
+    column_names = None
+    if has_header:
+        header = grid.row(0)
+        if row_names is not None and (label is not None or _has_corner(header, row_names, body)):
+            header = header[1:]
+        if _ends_in_idle_heading(header, row_names, body):
+            grid.account.unused(f"the heading {header.pop()!r}, which has no cells below it")
+        column_names = grid.checked_names(header, across=True)
+
+    # Empty columns on the right are kept as far as the matrix needs them, as a triangle does.
+    n_places = len(column_names) if column_names else len(body)
+    body = body.part(columns=slice(max(body.widths().max(), n_places)))
+    reason = _describe_margins(has_header, has_row_names)
+    return _without_totals(Framed(body, row_names, column_names, aliases, reason))
+
+
+def _told_margins(grid: Grid) -> Margins | None:
+    grid.hints.obey("labels")
+    if labels := grid.hints.labels:
+        return Margins(labels in ("both", "columns"), labels in ("both", "rows"))
+    return Margins(True, True) if grid.has_header() and is_told_any(grid, NAME_ROLES) else None
+
+
+def without_told_columns(grid: Grid) -> Grid:
+    """The grid without the columns that the user has told to ignore, and with told names first."""
+    titles = [cell_text(cell) if grid.has_header() else "" for cell in grid.row(0)]
+    order = list(range(len(grid.columns)))
+    for told in grid.hints.columns:
+        column = told_column(grid, titles, told) if told.role in (*NAME_ROLES, "ignore") else None
+        if column is None or column not in order:
+            continue
+        grid.hints.obey(told)
+        order.remove(column)
+        if told.role == "ignore":
+            grid.account.unused(f"column {told.heading!r}", "as told")
+        else:
+            grid.account.told(f"column {told.heading!r}", "the names")
+            order.insert(0, column)
+    return grid.part(columns=order)
+
+
 def loose_key(cell: Cell) -> str:
-    """The same for "New York" and R's "New.York", and for 101, 101.0 and R's X101."""
+    """A key that is the same for "New York" and R's "New.York", and for 101, 101.0 and R's X101."""
     key = re.sub(r"^x(?=\d)|(?<=\d)\.0$", "", name_key(cell_text(cell)))
     return re.sub(r"[\W_]", "", key) or key
 
 
 def label_column(grid: Grid) -> int | None:
-    """The one of the first columns whose names, or IDs, come again in the first row."""
-    header, body = grid.row(0), grid.part(slice(1, None))
-    if len(body) < 3 or loose_key(header[0]) in set(map(loose_key, body.column(0))) - {""}:
-        return None  # also if the header has no corner, and so stands one column to the left
-    for i in range(min(3, len(header) - 2)):
+    """The one of the first columns whose names or IDs come again in the first row, if any."""
+    header = grid.row(0)
+    body = grid.part(slice(1, None))
+    if len(body) < 3:
+        return None
+    if loose_key(header[0]) in _loose_keys(body.column(0)):
+        return None  # The header lacks its corner, so it does not line up with the columns.
+    for i in range(min(_MOST_LABEL_COLUMNS, len(header) - 2)):
         cells = body.column(i)
-        side, top = set(map(loose_key, cells)) - {""}, set(map(loose_key, header[i + 1 :]))
-        is_named = any(map(is_text, cells)) or (i > 0 and is_text(header[i]) and is_text(header[0]))
-        if is_named and len(side & top) >= max(3, 0.6 * len(cells)):
+        # Numbers count as names only in a later column, and if it and the first have a heading.
+        is_headed = i > 0 and is_text(header[i]) and is_text(header[0])
+        if not is_headed and not any(map(is_text, cells)):
+            continue
+        repeated = _loose_keys(cells) & _loose_keys(header[i + 1 :])
+        if len(repeated) >= max(3, _SHARE_REPEATED * len(cells)):
             return i
     return None
 
 
-def _rough_numbers(grid: Grid) -> Array:
-    """Good enough to recognise sums and IDs; NaN for text."""
-    cells = [
-        [*grid.row(i), *[""] * len(grid.columns)][: len(grid.columns)] for i in range(len(grid))
-    ]
-    marks = (
-        ",." if any(is_number(c) and not quantity(c, ".") for row in cells for c in row) else ".,"
-    )
-    found = [[quantity(c, marks[0]) or quantity(c, marks[1]) for c in row] for row in cells]
-    return np.array([[q.value if q else np.nan for q in row] for row in found]).reshape(
-        len(grid), -1
-    )
+def _loose_keys(cells: list[Cell]) -> set[str]:
+    return set(map(loose_key, cells)) - {""}
 
 
-def _has_numeric_ids(grid: Grid) -> bool:
-    """The first row equals the first column. So it does in a symmetric matrix, too."""
-    values = _rough_numbers(grid.part(slice(_SAMPLE), slice(_SAMPLE)))
-    size = min(values.shape)
-    ids, inner, corner = values[0, 1:size], values[1:size, 1:size], grid.row(0)[0]
-    if is_text(corner) and [corner] != grid.row(1)[1:2]:
-        return True
-    if not is_number(corner) and (
-        counts_up(grid.row(0)[1:]) or not np.isnan(inner.diagonal()).all()
-    ):
-        return True
-    costs = inner[np.isfinite(inner)]
-    if size < 4 or not len(costs) or not (np.abs(ids[:, None] - ids) > 1.5 * inner + 1).any():
-        return False  # as costs, they would fit the others
-    signs = [
-        (np.diff(ids) > 0).all() and size > 4,
-        (costs % 1 != 0).mean() > 0.3,
-        ids.min() > 2 * costs.max(),
-        np.nansum(np.abs(inner - inner.T)) > 0,
-    ]
-    is_ids = sum(signs) >= 2 and not is_number(corner)
-    if sum(signs) >= 2 or not is_number(corner):
-        taken = "the places' IDs" if is_ids else "costs, though they may be the places' IDs"
-        grid.warn(
-            f"the first row and the first column were read as {taken}; say which they are with "
-            f"{option('labels', 'both', 'none')}"
-        )
-    return bool(is_ids)
+def _without_other_columns(grid: Grid, label: int) -> tuple[Grid, list[list[str]]]:
+    """The grid with only its column of names and the columns of costs, and the rows' aliases.
 
-
-def _diagonal_mark(grid: Grid) -> Cell | None:
-    """A word such as X that stands once in every row, each time in another column."""
-    rows = [grid.row(i) for i in range(min(len(grid), _SAMPLE))]
-    places = Counter(word for row in rows for word in set(row) if is_text(word))
-    for word, count in places.most_common(1):
-        if max(3, len(rows) - 2) <= count == len({row.index(word) for row in rows if word in row}):
-            return word
-    return None
-
-
-def _has_margins(grid: Grid) -> tuple[bool, bool]:
-    """Whether the first row, and the first column, hold names. Names may be numbers."""
-    if grid.hints.labels:
-        return (grid.hints.labels == "both",) * 2
-    mark = _diagonal_mark(grid)
-    top, side = (
-        ["-" if c == mark else c for c in cells] for cells in (grid.row(0), grid.column(0))
-    )
-    # One stray word among numbers is a mistyped cost, unless the other margin has it too.
-    has_top, has_side = (
-        (
-            2 * sum(map(is_text, cells[1:])) >= sum(map(is_number, cells[1:]))
-            and any(map(is_text, cells[1:]))
-        )
-        or (any(map(is_text, cells[1:])) and is_numbering([c for c in cells[1:] if not is_text(c)]))
-        for cells in (top, side)
-    )
-    if has_top or has_side:
-        is_numbered = (
-            is_numbering(top[1:])
-            and headings.is_identifier(top[0]) + headings.is_name(top[0]) > 0
-            and len(side) == len(top)
-        )
-        has_corner = top[0] == "" or (is_numbering(side[1:]) and len(top) == len(side))
-        return has_top or top[0] == "" or is_numbered, has_side or (has_top and has_corner)
-    if is_numbering(top[1:]) and set(map(cell_text, top[1:])) == set(map(cell_text, side[1:])):
-        is_ids = len(top) > 2 and _has_numeric_ids(grid)
-        return is_ids, is_ids
-    below = grid.row(1) if len(grid) > 1 else []
-    has_top = len(side) == len(top) + 1 > 3 and (
-        counts_up(top) or (is_numbering(top) and _is_nil(below[:1]))
-    )
-    has_side = len(top) == len(side) + 1 > 3 and (
-        counts_up(side) or (is_numbering(side) and _is_nil(top[1:2]))
-    )
-    return has_top, has_side
-
-
-def _is_nil(cells: list[Cell]) -> bool:
-    return all(is_blank(cell) or quantity(cell, ".") == quantity("0", ".") for cell in cells)
-
-
-def _is_sum(values: Array) -> bool:
-    """Is each row's last value the sum of the others, but for rounding?"""
-    sums, last = np.nansum(values[:, :-1], axis=1), values[:, -1]
-    return values.shape[1] > 3 and bool(
-        np.nansum(np.abs(last)) > 0 and np.allclose(sums, last, rtol=0.01)
-    )
-
-
-def _is_place_that_adds_up(body: Grid) -> bool:
-    """The last row and column hold sums, but have no name that says so. Are they a place?
-
-    A few costs can add up by chance. The corner then holds what the diagonal does, and not a grand
-    total. Either answer is a guess in that case, so it gets a warning.
+    An alias comes from each column that is left out and tells the rows apart.
     """
-    (first,), (corner,) = body.part([0], [0]).column(0), body.part([-1], [-1]).column(0)
-    if len(body) > _MOST_ADDING_UP or cell_text(corner) != cell_text(first):
-        return False
-    is_place = cell_text(corner) != ""  # totals often leave their corner empty
-    advice = (
-        "a place; if it holds totals, name it Total or delete it"
-        if is_place
-        else "totals; if it is a place, write 0 on the diagonal"
-    )
-    warnings.warn(
-        f"{body.source}, line {body.line(-1)}: the last row is the sum of the others, and is "
-        f"taken as {advice}",
-        stacklevel=2,
-    )
-    return is_place
-
-
-def _without_totals(framed: Framed) -> Framed:
-    """A place may be called Total, and totals may be called anything: the numbers decide."""
-    body, side, top = framed.body, framed.side, framed.top
-    if min(len(body), len(body.columns)) < 3 or max(len(body), len(body.columns)) < 4:
-        return framed
-    is_named = [bool(names and headings.is_total(names[-1])) for names in (side, top)]
-    is_sum = (
-        _is_sum(_rough_numbers(body.part(columns=slice(3))).T),
-        _is_sum(_rough_numbers(body.part(slice(3)))),
-    )
-    is_place = bool(side and top and name_key(side[-1]) == name_key(top[-1]))
-    is_place &= _is_nil(body.part([-1], [-1]).column(0))
-    if all(is_sum) and not any(is_named) and _is_place_that_adds_up(body):
-        return framed
-    row, column = (
-        sums or (named and not is_place) for sums, named in zip(is_sum, is_named, strict=True)
-    )
-    if not any(is_named) and len(body) - row != len(body.columns) - column:
-        return framed
-    if row:
-        body.ignored.append(f"the totals in line {body.line(-1)}")
-    if column:
-        body.ignored.append(f"the totals in column {column_letters(body.columns[-1])}")
-    rows, columns = slice(len(body) - row), slice(len(body.columns) - column)
-    aliases = [names[rows] for names in framed.aliases]
-    return Framed(
-        body.part(rows, columns), side and side[rows], top and top[columns], aliases, framed.reason
-    )
-
-
-def _without_asides(grid: Grid, label: int) -> tuple[Grid, list[list[str]]]:
-    """Keep the column of names and those of places. Further names of the rows are returned."""
-    header, body = grid.row(0), grid.part(slice(1, None))
+    header = grid.row(0)
+    body = grid.part(slice(1, None))
     places = set(map(loose_key, body.column(label)))
-    kept, aliases = [label], []
+    kept = [label]
+    aliases = []
     for i in range(len(grid.columns)):
+        if i == label:
+            continue
         title = cell_text(header[i]) if i < len(header) else ""
-        is_place = i > label and loose_key(title) in places
-        if is_place:
-            kept.append(i)
-        if i == label or is_place:
-            continue
-        kinds = body.part(columns=[i]).kinds()
-        is_words = (kinds == Kind.TEXT).sum() > (kinds == Kind.NUMBER).sum()
-        is_titled = title and (
-            headings.is_notes(title)
-            or headings.is_identifier(title)
-            or (not kinds.any() and i >= len(places) + label + 1)
-        )
-        if i > label and not (is_words or is_titled or _is_axis(header, i)):
+        is_spare = i > label + len(places)  # The places' columns would all fit before it.
+        if i > label and (loose_key(title) in places or not _is_aside(body, header, i, is_spare)):
             kept.append(i)
             continue
-        grid.ignored.append(
-            f"column {repr(title) if title else column_letters(grid.columns[i])} (no place)"
-        )
-        names = [cell_text(cell) for cell in body.column(i)]
-        are_distinct = len({*map(name_key, names), ""}) > len(names)  # and none is blank
-        if are_distinct:
+        shown = repr(title) if title else column_letters(grid.columns[i])
+        grid.account.unused(f"column {shown}", "no place")
+        names = body.column_texts(i)
+        if are_distinct(names):
             aliases.append(names)
     return grid.part(columns=kept), aliases
 
 
-def _is_axis(header: list[Cell], column: int) -> bool:
-    return column in headings.axes(header).values()
+def _is_aside(body: Grid, header: list[Cell], column: int, is_spare: bool) -> bool:
+    """Does a column that is not named after a place hold text, IDs, coordinates or nothing?"""
+    cells = body.part(columns=[column])
+    if cells.count(Kind.TEXT) > cells.count(Kind.NUMBER):
+        return True
+    title = cell_text(header[column]) if column < len(header) else ""
+    if not title:
+        return False
+    if headings.fits(title, "notes") or headings.is_identifier(title):
+        return True
+    return (is_spare and cells.is_empty()) or column in headings.axes(header).values()
 
 
-def frame(grid: Grid) -> Framed:
-    label = None if grid.hints.labels == "none" else label_column(grid)
-    aliases: list[list[str]] = []
-    if label is not None:
-        grid, aliases = _without_asides(grid, label)
-    has_top, has_side = (True, True) if label is not None else _has_margins(grid)
-    body, side, top = grid.part(slice(has_top, None)), None, None
-    if not len(body):
-        raise grid.error(0, "the file ends after its header; is it truncated?")
-    if has_side:
-        cells = body.column(0)
-        if cells[-1] == "" and len(cells) > 3:
-            cells[-1] = "Total" if _is_sum(_rough_numbers(body.part(columns=[1, 2])).T) else ""
-        side, body = body.names(cells), body.part(columns=slice(1, None))
-    if has_top:
-        cells = grid.row(0)
-        is_short = len(cells) == body.widths().max() and cells[0] != ""
-        lacks_corner = (
-            side is not None
-            and label is None
-            and (
-                loose_key(cells[0]) in map(loose_key, side)
-                or (is_short and len(cells) == len(side))
-            )
-        )
-        top = grid.names(cells[has_side and not lacks_corner :], across=True)
-    where = {
-        (True, True): "the rows and the columns",
-        (True, False): "the columns",
-        (False, True): "the rows",
-    }
-    reason = (
-        f"{where[has_top, has_side]} are named" if has_top or has_side else "it holds only numbers"
+def _find_margins(grid: Grid) -> tuple[bool, bool]:
+    """Whether the first row holds names, and whether the first column does."""
+    mark = _diagonal_mark(grid)
+    first_row = ["-" if cell == mark else cell for cell in grid.row(0)]
+    first_column = ["-" if cell == mark else cell for cell in grid.column(0)]
+    corner = first_row[0]
+    is_square = len(first_row) == len(first_column)
+    has_header = _are_text_names(first_row[1:])
+    has_row_names = _are_text_names(first_column[1:])
+    if has_header and has_row_names:
+        return True, True
+    # If one margin has names, the other may number the same places. The corner helps to tell.
+    if has_header:
+        rows_are_numbered = is_square and are_ids(first_column[1:])
+        return True, corner == "" or rows_are_numbered
+    if has_row_names:
+        is_headed = headings.is_identifier(corner) or headings.fits(corner, "name")
+        columns_are_numbered = is_square and is_headed and are_ids(first_row[1:])
+        return corner == "" or columns_are_numbered, True
+    return find_numeric_margins(grid, first_row, first_column)
+
+
+def _diagonal_mark(grid: Grid) -> Cell | None:
+    """A word such as X that stands in nearly every row, each time in another column."""
+    rows = [grid.row(i) for i in range(min(len(grid), _SAMPLE))]
+    rows_with = Counter(cell for row in rows for cell in dict.fromkeys(row) if is_text(cell))
+    if not rows_with:
+        return None
+    word, n_rows = rows_with.most_common(1)[0]
+    columns = {row.index(word) for row in rows if word in row}
+    is_in_nearly_all = n_rows >= max(3, len(rows) - 2)  # A header and totals may lack it.
+    return word if is_in_nearly_all and len(columns) == n_rows else None
+
+
+def _are_text_names(cells: list[Cell]) -> bool:
+    """Are these names, of which at least one is text?
+
+    A few words among many numbers are mistyped costs, unless those numbers could be IDs.
+    """
+    others = [cell for cell in cells if not is_text(cell)]
+    n_texts = len(cells) - len(others)
+    if n_texts == 0:
+        return False
+    return 2 * n_texts >= sum(map(is_number, others)) or are_ids(others)
+
+
+def _row_names(body: Grid) -> list[str]:
+    """The names in the first column. A last row of sums needs none."""
+    cells = body.column(0)
+    if cells[-1] == "" and len(cells) > 3 and last_row_holds_sums(body.part(columns=[1, 2])):
+        cells[-1] = "Total"
+    return body.checked_names(cells)
+
+
+def _has_corner(header: list[Cell], row_names: list[str], costs: Grid) -> bool:
+    """Does the header's first cell stand above the rows' names, and not name the first place?"""
+    if loose_key(header[0]) in map(loose_key, row_names):
+        return header[0] in header[1:] and len(header) > len(row_names)  # A corner of 0 is common.
+    has_one_cell_a_place = len(header) == costs.widths().max() == len(row_names)
+    return header[0] == "" or not has_one_cell_a_place
+
+
+def _ends_in_idle_heading(header: list[Cell], row_names: list[str] | None, costs: Grid) -> bool:
+    """Is the header's last cell a word such as "Total", "notes" or "(km)" above nothing?"""
+    last = cell_text(header[-1]) if header else ""
+    is_no_place = (
+        headings.fits(last, "total") or headings.fits(last, "notes") or last.startswith(("(", "["))
     )
-    body = body.part(
-        columns=slice(max(body.widths().max(), len(top or ()), 0 if top else len(body)))
-    )
-    return _without_totals(Framed(body, side, top, aliases, reason))
+    if not is_no_place or not row_names:
+        return False
+    # In a triangle, the column of a last place that is called so is empty too.
+    widths = costs.widths()
+    return bool((widths == len(header) - 1).all())
+
+
+def _describe_margins(has_header: bool, has_row_names: bool) -> str:
+    if has_header and has_row_names:
+        return "the rows and the columns are named"
+    if has_header:
+        return "the columns are named"
+    if has_row_names:
+        return "the rows are named"
+    return "it holds only numbers"
+
+
+def _without_totals(framed: Framed) -> Framed:
+    """The matrix without a last row or column of totals, which is listed as ignored."""
+    body, row_names, column_names, aliases, reason = framed
+    totals = find_totals(body, row_names, column_names)
+    if totals is None:
+        return framed
+    if totals.in_last_row:
+        body.account.unused(f"the totals in line {body.line(-1)}")
+        body = body.part(slice(-1))
+        aliases = [names[:-1] for names in aliases]
+        if row_names:
+            row_names = row_names[:-1]
+    if totals.in_last_column:
+        body.account.unused(f"the totals in column {column_letters(body.columns[-1])}")
+        body = body.part(columns=slice(-1))
+        if column_names and len(column_names) > len(body.columns):  # Totals may have no heading.
+            column_names = column_names[:-1]
+    return Framed(body, row_names, column_names, aliases, reason)

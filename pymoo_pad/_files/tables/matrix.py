@@ -1,150 +1,276 @@
-"""A grid as a full or triangular matrix, with or without names on its rows and columns."""
+"""A grid as a full or triangular matrix, with or without names on its rows and columns.
+
+The cells are first read as a rectangle of numbers, in which a blank is NaN. That is made square,
+with its columns in the order of its rows, and a triangle is mirrored at the end.
+"""
 
 import re
 
 import numpy as np
 
 from pymoo_pad._base.arrays import Array, first_index
+from pymoo_pad._base.errors import InputError
 from pymoo_pad._base.names import name_key, order_by_name
 from pymoo_pad._costs.table import CostTable, check_size, mirror_triangle
+from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.grid import Grid
 from pymoo_pad._files.cells.numbers import Numbers, read_numbers
-from pymoo_pad._files.cells.values import Kind
+from pymoo_pad._files.cells.values import Kind, cell_text, is_blank_or_zero
 from pymoo_pad._files.hints import option
 from pymoo_pad._files.reading import Reading
-from pymoo_pad._files.tables.columns import counts_up
-from pymoo_pad._files.tables.margins import frame, loose_key
+from pymoo_pad._files.tables.listing import counts_up
+from pymoo_pad._files.tables.margins import frame, label_column, loose_key
+
+#: The rows and columns in which a diagonal is looked for. Raising it gives more evidence.
+_SAMPLE = 60
+#: What programs write around the number in a default name, as in V1, X1, Column 1 and [,1].
+_AROUND_NUMBER = re.compile(r"(?i)^(v|x|column ?|\[,?)|,?\]$")
 
 
-def is_default(names: list[str]) -> bool:
-    """Such as 1, 2, 3 or R's V1, V2, V3: places in their order."""
-    return counts_up([re.sub(r"(?i)^(v|x|column ?|\[,?)|,?\]$", "", name) for name in names])
+def is_plainly_matrix(grid: Grid) -> bool:
+    """Is a trimmed grid a matrix, even if some places are called x and y, or u and v?
 
-
-def _same_spelling(side: list[str], top: list[str]) -> tuple[list[str] | None, list[str] | None]:
-    """The two margins in one spelling. One that only numbers the places is dropped."""
-    by_key = {loose_key(name): name for name in side}
-    if len(by_key) == len(side) and set(map(name_key, side)) != set(map(name_key, top)):
-        top = [by_key.get(loose_key(name), name) for name in top]
-    if len(side) == len(top) and not set(map(name_key, side)) & set(map(name_key, top)):
-        if is_default(top):
-            return side, None
-        if is_default(side):
-            return None, top
-    return side, top
-
-
-def _rectangle(body: Grid, width: int, diagonal: Array, heading: str) -> Numbers:
-    """The rows' numbers in their columns. The short rows of an upper triangle move right."""
-    widths, n = body.widths(), len(body)
-    lengths = (
-        np.minimum(body.store.lengths[body.rows] - body.columns[0], width)
-        if body.delimiter
-        else np.full(n, width)
-    )
-    is_upper = n > 1 and (np.diff(widths) == -1).all() and widths[-1] <= 1
-    is_lower = n > 1 and (widths <= np.arange(n) + 1).all()
-    is_short = (lengths < (np.minimum(np.arange(n), width) if is_lower else width)) & ~is_upper
-    if is_lower:
-        is_short[2:] |= (lengths[1:-1] >= lengths[2:]) & (lengths[2:] < width)
-    if (row := first_index((widths > width) | is_short)) is not None:
-        cause = "; is the file truncated?" if is_short[row] else ""
-        raise body.error(row, f"expected {width} costs in this row, found {widths[row]}{cause}")
-    diagonal = np.zeros(n, int) if is_upper else diagonal
-    inside = np.flatnonzero((diagonal >= 0) & (diagonal < len(body.columns)))
-    places = body.store.places(body.rows[inside], body.columns[diagonal[inside], None])[:, 0]
-    # Only text is passed over, and in a triangle, which may lack the diagonal, only if all is.
-    is_mark = body.store.kinds(places) == Kind.TEXT
-    skipped = np.full(n, -1)
-    if is_mark.all() or not (is_upper or is_lower or n != width):
-        skipped[inside[is_mark]] = diagonal[inside[is_mark]]
-    values, unit = read_numbers(body.part(columns=slice(width)), heading, skipped=skipped)
-    if values.shape[1] < width:
-        values = _padded(values, (0, 0), (0, width - values.shape[1]))
-    for row in range(n if is_upper else 0):
-        values[row] = np.roll(values[row], width - widths[row])
-    return Numbers(values, unit)
-
-
-def _padded(values: Array, rows: tuple[int, int], columns: tuple[int, int]) -> Array:
-    return np.pad(values, (rows, columns), constant_values=np.nan)
-
-
-def _with_diagonal(values: Array) -> Array:
-    """A triangle whose diagonal varies was written without the true diagonal: add that."""
-    diagonal = values.diagonal()
-    if len(np.unique(diagonal)) > 1:
-        if not np.triu(~np.isnan(values), 1).any():
-            return _padded(values, (1, 0), (0, 1))
-        if not np.tril(~np.isnan(values), -1).any():
-            return _padded(values, (0, 1), (1, 0))
-    return values
-
-
-def _by_name(grid: Grid, values: Array, side: list[str], top: list[str]) -> tuple[Array, list[str]]:
-    """Put the columns in the rows' order. A triangle may lack its empty row and column."""
-    side_keys, top_keys = [name_key(name) for name in side], [name_key(name) for name in top]
-    lacking = len(top) - len(side)
-    if lacking in (0, 1):
-        is_filled = ~np.isnan(values)
-        if top_keys[1:] == side_keys[: len(top) - 1] and not np.triu(is_filled, 1).any():
-            return _padded(values, (1, 0), (0, 1 - lacking)), [top[0], *side]
-        if side_keys[1:] == top_keys[lacking:-1] and not np.tril(is_filled, -1).any():
-            return _padded(values, (0, 1), (1 - lacking, 0)), [*side, top[-1]]
-    try:
-        order = order_by_name(side, "the rows", top, "the header")
-    except ValueError as error:
-        cause = "; is the file truncated?" if lacking > 0 else ""
-        raise grid.error(-1, f"{error}{cause}") from None
-    if side_keys != top_keys:
-        for row in values:  # in place: a copy would be large
-            row[:] = row[order]
-    return values, side
-
-
-def _mirrored(grid: Grid, values: Array) -> Array:
-    has_both_triangles = all((np.abs(edge[1:]) > 0).any() for edge in (values[0], values[:, 0]))
-    if has_both_triangles or grid.hints.layout == "matrix":
-        return values
-    upper, is_cost = ~np.tri(len(values), dtype=bool), values != 0
-    for zeros in (upper, upper.T):
-        if not (is_cost & zeros).any() and (is_cost & zeros.T).any():
-            if grid.hints.layout is None:
-                raise ValueError(
-                    f"{grid.source}: one triangle is all zeros; say whether to mirror the other "
-                    f"or take them as costs, with {option('layout', 'triangle', 'matrix')}"
-                )
-            return np.where(zeros, values.T, values)
-    return mirror_triangle(values)
+    It is if its rows are named like its columns, or if it is square with a diagonal of zeros.
+    """
+    if label_column(grid) is not None:
+        return True
+    body = grid.without_header()
+    n = len(body)
+    if not grid.has_header() or n < 3 or len(grid.row(0)) - n not in (0, 1):
+        return False
+    if headings.axes(grid.row(0)) and n == 3:  # Three points may lie so by chance.
+        return False
+    n_before = len(grid.row(0)) - n  # A first column may number the rows.
+    sample = body.part(slice(_SAMPLE), slice(n_before, n_before + _SAMPLE))
+    has_diagonal = all(is_blank_or_zero(sample.cell(i, i)) for i in range(len(sample)))
+    return has_diagonal and not sample.count(Kind.TEXT)
 
 
 def read_matrix(grid: Grid, heading: str) -> Reading:
-    """`heading` is the file's or the sheet's name, which may give the unit."""
-    body, side, top, aliases, reason = frame(grid)
+    """Read a trimmed grid. `heading` is the file's or the sheet's name, which may give the unit."""
+    body, row_names, column_names, aliases, reason = frame(grid)
     if not len(body.columns):
         raise grid.error(0, "there are names, but no costs beside them")
-    if side and top:
-        side, top = _same_spelling(side, top)
-    n, widths = len(body), body.widths()
-    width = len(top) if top else max(n, widths[0])
-    if not top and n > widths[0] == widths[-1]:
-        width = widths[0]
-    check_size(max(n, width), 2, grid.source)
-    columns = {name_key(name): i for i, name in enumerate(top or ())}
-    diagonal = [columns.get(name_key(name), -1) for name in side] if side and top else range(n)
-    (values, unit), names = _rectangle(body, width, np.array(diagonal), heading), side or top
-    if side and top:
-        values, names = _by_name(body, values, side, top)
-    elif n != width:
+    if row_names and column_names:
+        row_names, column_names = _in_one_spelling(row_names, column_names)
+    n_rows = len(body)
+    n_columns = len(column_names) if column_names else _unnamed_width(body)
+    check_size(max(n_rows, n_columns), 2, grid.source)
+    diagonal = _diagonal_columns(n_rows, row_names, column_names)
+    if row_names and column_names:
+        heading = _heading_with_unit(grid, heading)
+    values, unit = _rectangle(body, n_columns, diagonal, heading)
+
+    names = row_names or column_names
+    if row_names and column_names:
+        values, names = _square_by_name(body, values, row_names, column_names)
+    elif n_rows != n_columns:
         raise body.error(
             -1,
-            f"{n} rows of {width} costs are not a square matrix; if the file is not "
+            f"{n_rows} rows of {n_columns} costs are not a square matrix; if the file is not "
             f"truncated, say what it holds with {option('layout', 'coordinates', 'edges')}",
         )
     elif names is None:
         values = _with_diagonal(values)
     full = _mirrored(grid, values)
-    aliases = [each for each in aliases if len(each) == len(full)]
+    aliases = [alias for alias in aliases if len(alias) == len(full)]
     table = CostTable(grid.source, values=full, names=names, unit=unit, aliases=aliases)
     layout = "a matrix" if full is values else "a triangle, mirrored"
-    return Reading(grid.source, layout, reason, [table], grid.ignored)
+    return Reading(grid.source, layout, reason, [table], grid.account)
+
+
+def _heading_with_unit(grid: Grid, heading: str) -> str:
+    """The matrix's corner if it gives the unit, as "Time (h)" may. Otherwise the heading."""
+    corner = cell_text(grid.cell(0, 0))
+    # A corner such as "m" or "Truck S" names the rows, and no unit.
+    is_about_costs = headings.fits(corner, "cost") or headings.stated_unit(corner)
+    if grid.hints.unit_of(heading) or not is_about_costs or not headings.unit(corner):
+        return heading
+    if headings.unit(heading) not in ("", headings.unit(corner)):
+        grid.warn(
+            f"the corner {corner!r} gives the unit, though the name {heading!r} has another; say "
+            f"which holds with {option('units', f'{heading}=UNIT')}"
+        )
+    return corner
+
+
+def _keys(names: list[str]) -> list[str]:
+    return [name_key(name) for name in names]
+
+
+def _are_default_names(names: list[str]) -> bool:
+    """Do they only number the places in order, as 1, 2, 3 or R's V1, V2, V3 do?"""
+    return counts_up([_AROUND_NUMBER.sub("", name) for name in names])
+
+
+def _in_one_spelling(
+    row_names: list[str], column_names: list[str]
+) -> tuple[list[str] | None, list[str] | None]:
+    """Both lists of names, with the columns spelled like the rows.
+
+    If the lists share no name, one that only numbers the places becomes None.
+    """
+    row_keys = set(_keys(row_names))
+    spelling = {loose_key(name): name for name in row_names}
+    is_unambiguous = len(spelling) == len(row_names)
+    if is_unambiguous and row_keys != set(_keys(column_names)):
+        column_names = [spelling.get(loose_key(name), name) for name in column_names]
+    if len(row_names) == len(column_names) and row_keys.isdisjoint(_keys(column_names)):
+        if _are_default_names(column_names):
+            return row_names, None
+        if _are_default_names(row_names):
+            return None, column_names
+    return row_names, column_names
+
+
+def _unnamed_width(body: Grid) -> int:
+    """The number of columns of a matrix that has no header."""
+    widths = body.widths()
+    if widths[0] == widths[-1]:
+        return widths[0]
+    return max(len(body), widths[0])  # The first row of a triangle may be short.
+
+
+def _diagonal_columns(
+    n_rows: int, row_names: list[str] | None, column_names: list[str] | None
+) -> Array:
+    """For each row, the column of the same place, or -1 if there is none."""
+    if not row_names or not column_names:
+        return np.arange(n_rows)
+    column_of = {key: i for i, key in enumerate(_keys(column_names))}
+    return np.array([column_of.get(key, -1) for key in _keys(row_names)])
+
+
+def _rectangle(body: Grid, n_columns: int, diagonal: Array, heading: str) -> Numbers:
+    """The costs as [row, column], with each in its own column and NaN for the blanks."""
+    n_rows = len(body)
+    widths = body.widths()
+    # In a ragged upper triangle, each row starts at the left and is one shorter than the last.
+    is_upper = bool(n_rows > 1 and (np.diff(widths) == -1).all() and widths[-1] <= 1)
+    is_lower = bool(n_rows > 1 and (widths <= np.arange(n_rows) + 1).all())
+    is_short = np.zeros(n_rows, bool) if is_upper else _short_rows(body, n_columns, is_lower)
+    if (row := first_index((widths > n_columns) | is_short)) is not None:
+        cause = f"expected {n_columns} costs in this row, found {widths[row]}"
+        if is_short[row]:
+            cause += "; is the file truncated?"
+        raise body.error(row, cause)
+
+    if is_upper:
+        diagonal = np.zeros(n_rows, int)
+    may_lack_diagonal = is_upper or is_lower or n_rows != n_columns
+    skipped = _diagonal_marks(body, diagonal, may_lack_diagonal)
+    values, unit = read_numbers(body.part(columns=slice(n_columns)), heading, skipped=skipped)
+    if values.shape[1] < n_columns:
+        values = _padded(values, right=n_columns - values.shape[1])
+    if is_upper:
+        for i in range(n_rows):
+            values[i] = np.roll(values[i], n_columns - widths[i])
+    return Numbers(values, unit)
+
+
+def _short_rows(body: Grid, n_columns: int, is_lower: bool) -> Array:
+    """A mask of the rows that were written with too few cells, counting empty ones."""
+    if not body.delimiter:  # A worksheet does not keep the empty cells at the end of a row.
+        return np.zeros(len(body), bool)
+    lengths = np.minimum(body.store.lengths[body.rows] - body.columns[0], n_columns)
+    if not is_lower:
+        return lengths < n_columns
+    # Row i of a lower triangle has at least i cells, and is full or longer than the row above.
+    is_short = lengths < np.minimum(np.arange(len(body)), n_columns)
+    is_short[2:] |= (lengths[2:] <= lengths[1:-1]) & (lengths[2:] < n_columns)
+    return is_short
+
+
+def _diagonal_marks(body: Grid, diagonal: Array, may_lack_diagonal: bool) -> Array:
+    """For each row, the column in which a text such as X marks the diagonal, or -1.
+
+    If the diagonal may have been left out, those cells may be costs. Their text then counts as a
+    mark only if all of them hold text.
+    """
+    rows = np.flatnonzero((diagonal >= 0) & (diagonal < len(body.columns)))
+    positions = body.store.positions(body.rows[rows], body.columns[diagonal[rows], None])
+    is_text = body.store.kinds(positions[:, 0]) == Kind.TEXT
+    marks = np.full(len(body), -1)
+    if is_text.all() or not may_lack_diagonal:
+        marked_rows = rows[is_text]
+        marks[marked_rows] = diagonal[marked_rows]
+    return marks
+
+
+def _padded(
+    values: Array, *, top: int = 0, bottom: int = 0, left: int = 0, right: int = 0
+) -> Array:
+    """The values with so many blank rows and columns added on each side."""
+    return np.pad(values, ((top, bottom), (left, right)), constant_values=np.nan)
+
+
+def _is_blank_above_diagonal(values: Array) -> bool:
+    return not np.triu(~np.isnan(values), 1).any()
+
+
+def _is_blank_below_diagonal(values: Array) -> bool:
+    return not np.tril(~np.isnan(values), -1).any()
+
+
+def _with_diagonal(values: Array) -> Array:
+    """Add the diagonal to a triangle that was written without it.
+
+    Such a triangle shows itself by the costs that vary where the diagonal would be.
+    """
+    if len(np.unique(values.diagonal())) > 1:
+        if _is_blank_above_diagonal(values):
+            return _padded(values, top=1, right=1)
+        if _is_blank_below_diagonal(values):
+            return _padded(values, bottom=1, left=1)
+    return values
+
+
+def _square_by_name(
+    body: Grid, values: Array, row_names: list[str], column_names: list[str]
+) -> tuple[Array, list[str]]:
+    """The square matrix with its columns in the order of its rows, and the places' names."""
+    row_keys = _keys(row_names)
+    column_keys = _keys(column_names)
+    n_extra_columns = len(column_names) - len(row_names)
+    # A triangle without its diagonal has one empty row and one empty column. It may leave out that
+    # row, or both.
+    if n_extra_columns in (0, 1):
+        n_missing_columns = 1 - n_extra_columns
+        lacks_first_row = column_keys[1:] == row_keys[: len(column_keys) - 1]
+        if lacks_first_row and _is_blank_above_diagonal(values):
+            return _padded(values, top=1, right=n_missing_columns), [column_names[0], *row_names]
+        lacks_last_row = row_keys[1:] == column_keys[n_extra_columns:-1]
+        if lacks_last_row and _is_blank_below_diagonal(values):
+            return _padded(values, bottom=1, left=n_missing_columns), [*row_names, column_names[-1]]
+    try:
+        order = order_by_name(row_names, "the rows", column_names, "the header")
+    except ValueError as error:
+        question = "; is the file truncated?" if n_extra_columns > 0 else ""
+        raise body.error(-1, f"{error}{question}") from None
+    if row_keys != column_keys:
+        for row in values:  # This works in place, because a copy would be large.
+            row[:] = row[order]
+    return values, row_names
+
+
+def _mirrored(grid: Grid, values: Array) -> Array:
+    """The matrix with an empty triangle filled from the other, or else the same array.
+
+    A triangle of zeros may be empty or hold costs, so the user has to say which.
+    """
+    upper_has_costs = (np.abs(values[0, 1:]) > 0).any()
+    lower_has_costs = (np.abs(values[1:, 0]) > 0).any()
+    if (upper_has_costs and lower_has_costs) or grid.hints.layout == "matrix":
+        return values
+    upper = ~np.tri(len(values), dtype=bool)
+    is_nonzero = values != 0
+    for triangle in (upper, upper.T):
+        if not (is_nonzero & triangle).any() and (is_nonzero & triangle.T).any():
+            if grid.hints.layout is None:
+                cause = (
+                    "one triangle is all zeros; say whether to mirror the other or take them as "
+                    f"costs, with {option('layout', 'triangle', 'matrix')}"
+                )
+                raise InputError.at(grid.source, cause)
+            return np.where(triangle, values.T, values)
+    return mirror_triangle(values)

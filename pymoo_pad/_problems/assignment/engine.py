@@ -1,4 +1,10 @@
-"""The assignment's search. Weighted problems are solved exactly, by scipy."""
+"""The assignment's search moves.
+
+An assignment x gives row i the column x[i]. scipy solves the weighted problems exactly. Their dual
+solution gives each row and each column a potential, and a pair's reduced cost is its weighted cost
+minus both potentials. Good assignments consist of pairs of low reduced cost, so neighbours are
+sought among those (`kernels.py`), and by recombining archived assignments (`recombination.py`).
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -13,62 +19,97 @@ from pymoo_pad._base.encodings import check_permutations
 from pymoo_pad._costs.weighted import (
     Extent,
     Nearest,
-    cost_step,
     nearest_columns,
-    unit_weights,
+    scaled_weights,
+    typical_cost_gap,
 )
-from pymoo_pad._problems.assignment.kernels import Starts, Trail, explore_assignments
-from pymoo_pad._problems.assignment.recombination import Crossing, recombine
-from pymoo_pad._search.engine import BySize, Engine, PerHome
+from pymoo_pad._problems.assignment.kernels import (
+    CycleStack,
+    PricedAssignments,
+    explore_assignments,
+)
+from pymoo_pad._problems.assignment.recombination import DifferenceCycles, recombine
+from pymoo_pad._search.engine import BySize, Engine, PerSubproblem
 from pymoo_pad._search.task import EngineTask
 
 
 @dataclass(frozen=True)
-class Tuning:
-    """The benchmark suite `exact` fits these. A step is a row's fifth choice over its first."""
+class AssignmentTuning:
+    """The assignment's tuned numbers. The benchmark suite `exact` fits them."""
 
-    #: Solves in a pull, each with new noise of a size that varies by this factor.
-    solves: int = 10
+    #: The weighted problems that a pull solves, each under new noise. Raising it gives more
+    #: assignments to recombine, and makes a pull longer.
+    solves_per_pull: int = 10
+    #: The noise's size is divided by a random factor from 1 to this. Raising it gives more
+    #: assignments that are close to the optimum.
     noise_range: float = 10
-    #: Archived assignments to recombine with: for a pull's, on a first visit, and on a later one.
-    donor_mates: int = 100
-    mates: tuple[int, int] = (16, 40)
-    #: Steps of the search for cycles from one row; with more objectives, recombining pays better.
-    steps: BySize = BySize(500, 100_000)
-    steps_beyond_two: int = 300
-    #: Columns a row: more find rarer cycles, and slow the search.
-    near: int = 12
-    #: Bellman-Ford sweeps; nearly optimal duals prune as well as exact ones.
-    dual_sweeps: int = 30
-    #: Steps that a partial cycle may lose, and the largest factor on that in a later visit.
+    #: The archived assignments with which each result of a pull is recombined. Raising it finds
+    #: rarer points, slowly.
+    pull_mates: int = 100
+    #: The same number for an assignment's first visit.
+    first_visit_mates: int = 16
+    #: The same number for each later visit.
+    revisit_mates: int = 40
+    #: The columns tried in the search for cycles from one row, with two objectives. Raising it
+    #: cuts fewer searches short.
+    effort: BySize = BySize(500, 100_000)
+    #: The same number with more objectives. It is lower because recombining pays better there.
+    effort_beyond_two_objectives: int = 300
+    #: The columns that a row may take in a cycle. Raising it finds rarer cycles, slowly.
+    nearest_columns: int = 12
+    #: The most Bellman-Ford passes for the potentials. Raising it makes them more exact, but
+    #: nearly optimal ones prune as well as exact ones.
+    potential_passes: int = 30
+    #: The reduced cost that a partial cycle may add, as a multiple of `_Duals.typical_gap`.
+    #: Raising it prunes less.
     slack: BySize = BySize(0.05, 5)
-    widening: BySize = BySize(4, 400)
+    #: A later visit multiplies the slack by a random factor from 1 to this. Raising it lets those
+    #: visits try dearer cycles.
+    revisit_widening: BySize = BySize(4, 400)
 
 
 class _Duals(NamedTuple):
-    """One weight's optimal potentials, and each row's best columns under them."""
+    """The potentials of one sub-problem, and what follows from them."""
 
+    #: Shape (objectives,): the sub-problem's weights, scaled as in the weighted matrix.
     weights: Array
-    of_rows: Array
-    of_columns: Array
+    #: Shape (n,): the potential of each row.
+    row_potentials: Array
+    #: Shape (n,): the potential of each column.
+    column_potentials: Array
+    #: Each row's columns of least reduced cost.
     nearest: Nearest
-    step: float
+    #: The mean gap in reduced cost between a row's first and fifth columns.
+    typical_gap: float
 
 
 def assignment_costs(costs: Array, assignments: Array) -> Array:
+    """Return one row of costs an assignment, from costs of shape (rows, columns, objectives)."""
     rows = np.arange(len(costs))
-    return np.array([costs[rows, x].sum(axis=0) for x in assignments]).reshape(-1, costs.shape[2])
+    totals = [costs[rows, x].sum(axis=0) for x in assignments]
+    return np.array(totals).reshape(len(assignments), costs.shape[2])
+
+
+def _cheapest_assignment(matrix: Array) -> Array:
+    _, columns = linear_sum_assignment(matrix)
+    return columns
 
 
 class AssignmentEngine(Engine):
-    tuning = Tuning()
+    """Searches assignments. `costs` are whole numbers of shape (rows, columns, objectives)."""
+
+    tuning = AssignmentTuning()
     exact = True
+    #: The most noise on a pair, as a share of the incumbent's mean weighted cost for a pair.
+    #: Raising it leads further from the supported assignments.
     perturbation = 0.4
 
     def __init__(self, costs: Array, scales: Array) -> None:
-        self.costs, self.scales, self.extent = costs, scales, Extent.of(costs)
-        self.weights_avoiding_outliers = self.extent.avoiding
-        self._duals_by_home = PerHome(self._duals)
+        self.costs = costs
+        self.scales = scales
+        self.extent = Extent.of(costs)
+        self.weights_avoiding_outliers = self.extent.weights_avoiding_outliers
+        self._duals_by_subproblem = PerSubproblem(self._duals)
 
     def encode(self, X: Array) -> Batch:
         rows = check_permutations(X, len(self.costs)).astype(np.int16, order="C")
@@ -78,70 +119,91 @@ class AssignmentEngine(Engine):
         return rows.astype(np.int32)
 
     def solve(self, weights: Array, task: EngineTask) -> None:
-        task.offer(*self.encode(linear_sum_assignment(self._weigh(weights))[1]))
+        best = _cheapest_assignment(self._weighted_matrix(weights))
+        task.offer(*self.encode(best))
 
     def improve(self, x: Array, weights: Array, task: EngineTask) -> None:
-        tuning, matrix, n = self.tuning, self._weigh(weights), len(x)
+        tuning = self.tuning
+        matrix = self._weighted_matrix(weights)
+        most_noise = task.perturbation.size * matrix[np.arange(len(x)), x].mean()
         found = []
-        for _ in range(tuning.solves):
+        for _ in range(tuning.solves_per_pull):
             if task.expired():
                 break
-            # Noise that adds, since the cheapest pairs may cost nothing.
-            size = (
-                task.perturbation.size
-                * matrix[np.arange(n), x].mean()
-                * tuning.noise_range ** task.rng.uniform(-1, 0)
-            )
-            found.append(linear_sum_assignment(matrix + size * task.rng.random(matrix.shape))[1])
+            # The noise is added, since a factor would not change the pairs that cost nothing.
+            noise_size = most_noise * tuning.noise_range ** task.rng.uniform(-1, 0)
+            found.append(_cheapest_assignment(matrix + noise_size * task.rng.random(matrix.shape)))
         if found:
-            task.offer(*(donors := self.encode(np.array(found))))
-            self._recombine(donors, tuning.donor_mates, task)
-
-    def _recombine(self, starts: Batch, mates: int, task: EngineTask) -> None:
-        work = Crossing.empty(*self.costs.shape[1:])
-        step = partial(recombine, starts, task.archive.rows, self.costs, mates, work, task.state)
-        task.run_kernel(step, starts.rows)
+            batch = self.encode(np.array(found))
+            task.offer(*batch)
+            self._recombine(batch, tuning.pull_mates, task)
 
     def explore(self, X: Array, weights: Array, task: EngineTask) -> None:
-        self._recombine(Batch(X, task.places.costs), self.tuning.mates[task.places.revisited], task)
-        for rows, duals in self._duals_by_home.groups(weights, task):
-            self._explore(X[rows], task.places.costs[rows], duals, task)
+        tuning = self.tuning
+        costs = task.locations.costs
+        n_mates = tuning.revisit_mates if task.locations.revisited else tuning.first_visit_mates
+        self._recombine(Batch(X, costs), n_mates, task)
+        for members, duals in self._duals_by_subproblem.groups(weights, task):
+            self._offer_cycles(X[members], costs[members], duals, task)
 
-    def _weigh(self, weights: Array) -> Array:
-        # In float64, unlike the tours' matrices: this solver has to be exact.
-        return np.einsum(
-            "abj,j->ab", self.costs - self.extent.shift, unit_weights(weights, self.extent)
-        )
+    def _weighted_matrix(self, weights: Array) -> Array:
+        """Return the weighted sum of the costs. It is in float64, since `solve` must be exact."""
+        shifted = self.costs - self.extent.shift
+        return np.einsum("abj,j->ab", shifted, scaled_weights(weights, self.extent))
+
+    def _recombine(self, parents: Batch, n_mates: int, task: EngineTask) -> None:
+        """Offer the children of each parent and `n_mates` archived assignments near it."""
+        _, n, n_obj = self.costs.shape
+        cycles = DifferenceCycles.empty(n, n_obj)
+        archived = task.archive.rows
+        kernel = partial(recombine, parents, archived, self.costs, n_mates, cycles, task.state)
+        task.run_kernel(kernel, parents.rows)
 
     def _duals(self, weights: Array) -> _Duals:
-        matrix = self._weigh(weights)
-        rows, best = linear_sum_assignment(matrix)
-        detours = matrix - matrix[rows, best][:, None]
-        of_columns = np.zeros(len(matrix))
-        for _ in range(min(len(matrix), self.tuning.dual_sweeps)):
-            of_columns = np.minimum(of_columns, (of_columns[best][:, None] + detours).min(axis=0))
-        of_rows = matrix[rows, best] - of_columns[best]
-        reduced = (matrix - of_rows[:, None] - of_columns).astype(np.float32)
-        nearest = nearest_columns(reduced, self.tuning.near)
+        """Solve a sub-problem, and work out its potentials from the optimum."""
+        matrix = self._weighted_matrix(weights)
+        n = len(matrix)
+        best = _cheapest_assignment(matrix)
+        best_costs = matrix[np.arange(n), best]
+
+        # The columns' potentials are the lengths of shortest paths, found by Bellman-Ford. An arc
+        # leads from a row's optimal column to any other, and costs what the row would pay more.
+        extra_costs = matrix - best_costs[:, None]
+        column_potentials = np.zeros(n)
+        for _ in range(min(n, self.tuning.potential_passes)):
+            by_one_more_arc = (column_potentials[best][:, None] + extra_costs).min(axis=0)
+            column_potentials = np.minimum(column_potentials, by_one_more_arc)
+        row_potentials = best_costs - column_potentials[best]
+
+        reduced = (matrix - row_potentials[:, None] - column_potentials).astype(np.float32)
+        nearest = nearest_columns(reduced, self.tuning.nearest_columns)
         return _Duals(
-            unit_weights(weights, self.extent), of_rows, of_columns, nearest, cost_step(nearest)
+            weights=scaled_weights(weights, self.extent),
+            row_potentials=row_potentials,
+            column_potentials=column_potentials,
+            nearest=nearest,
+            typical_gap=typical_cost_gap(nearest),
         )
 
-    def _explore(self, X: Array, costs: Array, duals: _Duals, task: EngineTask) -> None:
-        n = len(self.costs)
-        paid = ((self.costs[np.arange(n), X] - self.extent.shift) * duals.weights).sum(axis=2)
-        paid -= duals.of_rows + duals.of_columns[X]
-        slacks = np.full(len(X), duals.step * self.tuning.slack.at(n))
-        if task.places.revisited:
-            slacks *= self.tuning.widening.at(n) ** task.rng.random(len(X))
-        starts = Starts(X, costs, np.argsort(X, axis=1), paid, slacks)
-        steps = self.tuning.steps.at(n) if costs.shape[1] == 2 else self.tuning.steps_beyond_two
-        step = partial(
-            explore_assignments,
-            starts,
-            self.costs,
-            duals.nearest,
-            int(steps),
-            Trail.empty(costs.shape[1]),
+    def _offer_cycles(self, X: Array, costs: Array, duals: _Duals, task: EngineTask) -> None:
+        """Offer the neighbours by one cycle of the assignments X, all of one sub-problem."""
+        tuning = self.tuning
+        _, n, n_obj = self.costs.shape
+        pair_costs = self.costs[np.arange(n), X] - self.extent.shift
+        reduced_costs = (pair_costs * duals.weights).sum(axis=2)
+        reduced_costs -= duals.row_potentials + duals.column_potentials[X]
+        slacks = np.full(len(X), duals.typical_gap * tuning.slack.at(n))
+        if task.locations.revisited:
+            slacks *= tuning.revisit_widening.at(n) ** task.rng.random(len(X))
+        priced = PricedAssignments(
+            columns=X,
+            costs=costs,
+            holders=np.argsort(X, axis=1),
+            reduced_costs=reduced_costs,
+            slacks=slacks,
         )
-        task.run_kernel(step, X)
+
+        effort = int(tuning.effort.at(n)) if n_obj == 2 else tuning.effort_beyond_two_objectives
+        stack = CycleStack.empty(n_obj)
+        kernel = partial(explore_assignments, priced, self.costs, duals.nearest, effort, stack)
+        task.run_kernel(kernel, X)

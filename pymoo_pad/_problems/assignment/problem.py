@@ -1,7 +1,7 @@
 """The multi-objective linear assignment problem as a pymoo problem."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,33 +9,48 @@ from numpy.typing import ArrayLike
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.checks import finite_array
 from pymoo_pad._base.encodings import check_permutations
-from pymoo_pad._base.labels import Axis, align, as_text, is_frame, labels_of, without_shared_repeats
 from pymoo_pad._base.solutions import directions, distinct_names
-from pymoo_pad._costs.arrays import with_names_as_index
-from pymoo_pad._costs.table import CostTable
-from pymoo_pad._costs.units import to_whole_units
-from pymoo_pad._files.costs import chosen
-from pymoo_pad._files.formats.source import PathLike, Source
+from pymoo_pad._costs.scales import to_whole_numbers
+from pymoo_pad._files.formats.source import PathLike
 from pymoo_pad._files.hints import Hints
-from pymoo_pad._files.read import grids_of, read_array
-from pymoo_pad._files.reading import Reading
-from pymoo_pad._files.tables.items import read_pairings
+from pymoo_pad._files.obedience import obeying
 from pymoo_pad._problems.assignment.engine import assignment_costs
+from pymoo_pad._problems.assignment.matrices import align_matrices, labelled_matrices
 from pymoo_pad._problems.assignment.model import AssignmentModel
-from pymoo_pad._problems.compiled import CompiledProblem, model_of
+from pymoo_pad._problems.assignment.sources import assignment_from, read_matrices
+from pymoo_pad._problems.compiled import CompiledProblem
+
+#: The engine stores an assignment's columns as int16.
+_MOST_ROWS = np.iinfo(np.int16).max
 
 
 class MultiObjectiveAssignment(CompiledProblem):
-    """Give each row its own column. X is a permutation: row i gets column X[i].
+    """Give each agent a task of its own, at the least total costs.
+
+    The agents are the rows of the cost matrices, and the tasks their columns. X is a permutation:
+    agent i gets task X[i].
 
     Args:
-        costs: Shape (objectives, n, n), or a dict of matrices by objective name. Data frames are
-            aligned by the labels of their rows and of their columns.
-        names: The names of the rows, or agents. If the costs have the same ones, these set their
-            order.
-        tasks: The same for the columns.
-        maximise: The objectives in which more is better, by name or number. F holds minus their
-            values. `maximize` is the same.
+        costs: What each pair of an agent and a task adds to each objective, as finite numbers in
+            any unit. The shape is (objectives, n, n), with at least two objectives and n from 1
+            to 32,767. A dict of matrices names the objectives, which are otherwise f1, f2 and so
+            on. Data frames are aligned by the labels of their rows and of their columns.
+        names: A distinct name for each agent. If the rows are labelled with the same names, these
+            set the agents' order. By default the agents keep the rows' labels, if there are any.
+        tasks: A distinct name for each task, which does for the columns what `names` does for the
+            rows.
+        maximise: The objectives in which more is better, as one or several names or numbers from
+            0. F holds minus their values. By default all are minimised.
+        maximize: Another spelling of `maximise`.
+
+    Attributes:
+        names: The agents' names in the order of X, or None if they have none.
+        objective_names: The objectives' names in the order of F.
+
+    Raises:
+        ValueError: If the shapes, the labels or the names do not match, if a cost is not finite,
+            if the costs are too large to add up exactly, or if `maximise` names an unknown
+            objective or conflicts with `maximize`.
     """
 
     _model: AssignmentModel
@@ -49,24 +64,22 @@ class MultiObjectiveAssignment(CompiledProblem):
         maximise: Any = None,
         maximize: Any = None,
     ) -> None:
-        matrices, self.names, columns = _aligned_costs(costs, names, tasks)
-        given = finite_array("costs", matrices)
-        if given.ndim != 3 or len(given) < 2 or given.shape[1] != given.shape[2] or not given.size:
-            raise ValueError(f"costs must have shape (2 or more, n, n), got {given.shape}")
-        n_obj, n = given.shape[:2]
-        if n > np.iinfo(np.int16).max:
-            raise ValueError(f"at most 32,767 rows are supported, got {n:,}")
+        aligned = align_matrices(labelled_matrices(costs), agents=names, tasks=tasks)
+        self.names = aligned.agents
+        values = finite_array("costs", aligned.values)
+        _check_shape(values)
+        n_obj, n, _ = values.shape
+
         labels = [str(key) for key in costs] if isinstance(costs, Mapping) else [""] * n_obj
         self.objective_names = distinct_names(labels)
         maximised = directions(self.objective_names, maximise, maximize)
-        units = given * np.where(maximised, -1.0, 1.0)[:, None, None]
-        integers = given.dtype.kind in "iu"
-        scales = np.array(
-            [to_whole_units(units[j], n, f"costs[{j}]", integers=integers) for j in range(n_obj)]
-        )
-        columns = columns or [str(i) for i in range(n)]
+        whole_costs, scales = _as_whole_numbers(values, maximised)
         self._model = AssignmentModel(
-            units.transpose(1, 2, 0).copy(), scales, columns, [""] * n_obj, maximised
+            costs=whole_costs,
+            scales=scales,
+            tasks=aligned.tasks or [str(i) for i in range(n)],
+            objective_units=[""] * n_obj,
+            maximised=maximised,
         )
         super().__init__(n_var=n, n_obj=n_obj, xl=0, xu=n - 1, vtype=int)
 
@@ -75,124 +88,54 @@ class MultiObjectiveAssignment(CompiledProblem):
         """Read one matrix an objective, with the agents as rows and the tasks as columns.
 
         If one side is longer, the rest of it is paired with "(none 1)" and so on, at no cost.
-        Options are the constructor's, and those of `MultiObjectiveTSP.from_files`.
+
+        Args:
+            *paths: The files, such as CSV files, workbooks or .npy files. A workbook may hold a
+                matrix on each sheet, and a .npy file a stack of matrices. A table may also list
+                every pair in a row of an agent, a task and one cost for each objective.
+            **options: The constructor's keyword arguments, and the reading options of
+                `MultiObjectiveTSP.from_files`, such as `sheet`. Of those, `objectives` chooses
+                and orders the files or sheets by name. By default all are used.
+
+        Returns:
+            The problem, with its objectives named after the files or the sheets.
+
+        Raises:
+            OSError: If a file cannot be opened.
+            ValueError: If a cost is missing, if there are fewer than two matrices, if their agents
+                or tasks differ, or if the constructor refuses the numbers or an option's value.
         """
-        hints = Hints.take(options)
-        return assignment_from(cls, read_matrices(paths, hints), hints, **options)
+        with obeying(Hints.take(options)) as hints:
+            readings = read_matrices(paths, hints)
+        return assignment_from(cls, readings, hints, **options)
+
+    @staticmethod
+    def __pad_miniature__(n_obj: int, variant: str) -> CompiledProblem:
+        return MultiObjectiveAssignment(np.random.default_rng(0).integers(99, size=(n_obj, 5, 5)))
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        rows = check_permutations(x, self.n_var)
-        out["F"] = assignment_costs(self._model.units, rows) / self._model.scales
+        assignments = check_permutations(x, self.n_var)
+        out["F"] = assignment_costs(self._model.costs, assignments) / self._model.scales
 
 
-class _Matrix(NamedTuple):
-    rows: Axis
-    columns: Axis
-    values: Array
+def _check_shape(values: Array) -> None:
+    are_square_matrices = values.ndim == 3 and values.shape[1] == values.shape[2]
+    if not are_square_matrices or len(values) < 2 or values.size == 0:
+        raise ValueError(f"costs must have shape (2 or more, n, n), got {values.shape}")
+    n = values.shape[1]
+    if n > _MOST_ROWS:
+        raise ValueError(f"at most {_MOST_ROWS:,} rows are supported, got {n:,}")
 
 
-def _matrix(source: str, data: Any) -> _Matrix:
-    """From an array, nested lists or a data frame."""
-    if isinstance(data, _Matrix):
-        return data
-    data = with_names_as_index(data)
-    if is_frame(data):
-        rows, columns = (Axis(source, len(index), labels_of(index)) for index in data.axes)
-        values = finite_array(source, data)
-    else:
-        values = finite_array(source, data)
-        rows = Axis(source, len(np.atleast_1d(values)))
-        columns = Axis(source, np.atleast_2d(values).shape[1])
-    if values.ndim != 2:
-        raise ValueError(
-            f"costs must have shape (2 or more, n, n), but {source} has {values.shape}"
-        )
-    return _Matrix(rows, columns, values)
+def _as_whole_numbers(values: Array, maximised: list[bool]) -> tuple[Array, Array]:
+    """Return the costs as whole numbers of shape (rows, columns, objectives), and their scales.
 
-
-def _aligned(
-    matrices: Sequence[_Matrix], names: Sequence[Any] | None, tasks: Sequence[Any] | None
-) -> tuple[list[Array], list[str] | None, list[str] | None]:
-    """The values in one order, and the names of their rows and of their columns."""
-    rows = align(without_shared_repeats([matrix.rows for matrix in matrices]), "rows", names)
-    columns = align(
-        without_shared_repeats([matrix.columns for matrix in matrices]), "columns", tasks
-    )
-    values = [
-        matrix.values[np.ix_(row_order, column_order)]
-        for matrix, row_order, column_order in zip(
-            matrices, rows.orders, columns.orders, strict=True
-        )
-    ]
-    return values, as_text(rows.labels), as_text(columns.labels)
-
-
-def _aligned_costs(
-    costs: Any, names: Sequence[Any] | None, tasks: Sequence[Any] | None
-) -> tuple[list[Array], list[str] | None, list[str] | None]:
-    if is_frame(costs) or not isinstance(costs, Iterable):
-        raise ValueError(f"costs must have shape (2 or more, n, n), got {np.shape(costs)}")
-    by_key = costs.items() if isinstance(costs, Mapping) else enumerate(costs)
-    matrices = [_matrix(f"costs[{key!r}]", data) for key, data in by_key]
-    if not matrices:
-        raise ValueError("costs must have shape (2 or more, n, n), but it is empty")
-    return _aligned(matrices, names, tasks)
-
-
-def read_matrices(paths: Sequence[PathLike], hints: Hints) -> list[Reading]:
-    found: list[Reading] = []
-    for source in (Source(path, hints.encoding) for path in paths):
-        if source.head.startswith(b"\x93NUMPY"):
-            array = finite_array(source.name, read_array(source))
-            if array.ndim not in (2, 3):
-                raise ValueError(f"{source.name} must hold matrices, got shape {array.shape}")
-            tables = [
-                CostTable(source.name, source.stem, part)
-                for part in array.reshape(-1, *array.shape[-2:])
-            ]
-            found += [
-                Reading(
-                    source.name, "a NumPy matrix", "it is a .npy file", [t], is_between_places=False
-                )
-                for t in tables
-            ]
-        else:
-            grids = grids_of(source, hints)
-            found += [
-                read_pairings(g, title if len(grids) > 1 else source.stem)
-                for title, g in grids.items()
-            ]
-    return found
-
-
-def assignment_from(
-    kind: type[MultiObjectiveAssignment], read: list[Reading], hints: Hints, **options: Any
-) -> MultiObjectiveAssignment:
-    labels = [reading.tables()[0].label for reading in read]
-    read = [read[i] for i in chosen(labels, read, hints)]
-    tables = [reading.tables()[0] for reading in read]
-    if len(tables) < 2:
-        raise ValueError(f"at least two objectives are needed, got {len(tables)}")
-    matrices = []
-    for table, reading in zip(tables, read, strict=True):
-        values = table.matrix()
-        matrices.append(
-            _Matrix(table.axis(), Axis(table.source, values.shape[1], reading.columns), values)
-        )
-    costs, agents, tasks = _aligned(matrices, None, None)
-    shape = costs[0].shape
-    spare = [max(shape) - size for size in shape]
-    agents, tasks = (
-        [*(names or map(str, range(size))), *(f"(none {i + 1})" for i in range(count))]
-        for names, size, count in zip((agents, tasks), shape, spare, strict=True)
-    )
-    padded = np.pad(costs, ((0, 0), (0, spare[0]), (0, spare[1])))
-    rows, columns = Axis("the agents", len(agents), agents), Axis("the tasks", len(tasks), tasks)
-    objectives = distinct_names([table.label for table in tables])
-    by_name: dict[str, Any] = {
-        name: _Matrix(rows, columns, values)
-        for name, values in zip(objectives, padded, strict=True)
-    }
-    problem = kind(by_name, **options)
-    model_of(problem).objective_units = [table.unit for table in tables]
-    return problem
+    `values` has the shape (objectives, rows, columns), and the user's own signs.
+    """
+    signs = np.where(maximised, -1.0, 1.0)
+    costs = values * signs[:, None, None]
+    integers = values.dtype.kind in "iu"
+    scales = []
+    for j, matrix in enumerate(costs):
+        scales.append(to_whole_numbers(matrix, len(matrix), f"costs[{j}]", integers=integers))
+    return costs.transpose(1, 2, 0).copy(), np.array(scales)

@@ -1,222 +1,262 @@
-"""PAD for problems that can only be evaluated: one batch of new solutions a generation.
+"""The frugal search of a black box: it proposes a batch of new solutions, and learns from it.
 
-A bandit shares each batch among arms: our moves, moves compounded from learnt effects, and the
-user's operators. Most places in a batch go to the most promising of several candidates.
+Each child of a batch is made like this:
+
+1. The bandit (`bandit.py`) draws an *arm*: a random move (`moves.py`), a compound move
+   (`compound.py`), or the user's operators.
+2. The pool (`parents.py`) draws a parent, and weights for it.
+3. The arm makes one or several *candidates* from that parent.
+4. The screening (`screening.py`) chooses the most promising candidate that is new.
+
+Once the batch is evaluated, it trains the surrogate, rewards the arms and enters the pool.
 """
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from pymoo.core.population import Population
 
 from pymoo_pad._base.arrays import Array
+from pymoo_pad._problems.black_box.bandit import MoveBandit
 from pymoo_pad._problems.black_box.compound import compound_moves
-from pymoo_pad._problems.black_box.ledger import UNUSABLE, Evaluated, Ledger
+from pymoo_pad._problems.black_box.evaluations import Evaluated, EvaluationLog
 from pymoo_pad._problems.black_box.moves import Move, moves_of
-from pymoo_pad._problems.black_box.parents import Draw, Parents
-from pymoo_pad._problems.black_box.spaces import Custom, Integers, Orders
-from pymoo_pad._problems.black_box.surrogate import Surrogate
+from pymoo_pad._problems.black_box.parents import Draw, ParentPool
+from pymoo_pad._problems.black_box.screening import VIOLATION_CAP, Screening
+from pymoo_pad._problems.black_box.spaces import Integers
 from pymoo_pad._problems.black_box.tuning import TUNING
+from pymoo_pad._problems.black_box.variation import Way, children_of, mutants, ways_of
 
-Generator = np.random.Generator
-#: From parents to children's codes.
-Arm = Callable[[Draw, Generator], Array]
+#: How often the arms try to fill a batch, before solutions without parents fill the rest. Raising
+#: it keeps the search near the pool for longer when most neighbours are known.
+_MOST_ATTEMPTS = 6
+#: The first attempt makes a spare child for every so many, since some will not be new. Raising it
+#: makes fewer spares, and a second attempt likelier.
+_CHILDREN_PER_SPARE = 8
+#: Each later attempt makes this many spare children for every attempt before it.
+_SPARES_PER_ATTEMPT = 8
+#: After every so many attempts, candidates get one more random move, to leave what is known.
+_ATTEMPTS_PER_KICK = 2
+#: The arm of a solution that no arm made, such as one that the user told.
+_NO_ARM = -1
+
+
+class _Arm(NamedTuple):
+    make: Callable[[Draw, Generator], Array]  # returns one candidate's code for each parent
+    n_candidates: int  # how many candidates it makes for a child
+
+
+class _Children(NamedTuple):
+    codes: Array  # one row a child
+    arms: Array  # the arm that made each child
+    parents: Array  # the row of each child's parent in the pool
 
 
 class Proposer:
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, space, problem = ledger, ledger.space, ledger.problem
-        self.parents: Parents | None = None
-        self._models_each = problem.n_constr <= TUNING.most_modelled
-        n_outputs = problem.n_obj + (problem.n_constr if self._models_each else 1)
-        self._model: Surrogate | None = None
-        if isinstance(space, Integers | Orders) and space.length:
-            self._model = Surrogate(space, n_outputs)
-        #: Each arm, and how many candidates it makes for a place.
-        self._arms: list[tuple[Arm, int]] = [
-            (partial(self._move, m), TUNING.candidates) for m in moves_of(space)
-        ]
-        if isinstance(space, Integers):
-            self._arms.append((self._compound, 1))
-        operators = ledger.operators
-        for cross, mutate in ((True, True), (True, False), (False, True)):
-            if (not cross or operators.crossover is not None) and (
-                not mutate or operators.mutation is not None
-            ):
-                self._arms.append((partial(self._vary, cross, mutate), 1))
-        self._rewards, self._pulls = np.ones((2, len(self._arms)))
-        self._origins: dict[int, tuple[int, int]] = {}  # by key: the arm and the parent
+    """Proposes batches of solutions, and learns from their evaluations."""
+
+    def __init__(self, log: EvaluationLog) -> None:
+        self.log = log
+        self._moves = moves_of(log.space) if log.may_move else []
+        self._screening = Screening(log.problem, log.space)
+        self._arms = self._available_arms()
+        self._bandit = MoveBandit(len(self._arms))
+        self._pool_if_any: ParentPool | None = None
+        self._breadth = 0.0
+        #: The arm and the parent of each child of the last batch, by the child's key.
+        self._origins: dict[int, tuple[int, int]] = {}
+
+    def members(self) -> Population:
+        """The solutions that parents are drawn from."""
+        if self._pool_if_any is None:
+            return Population.empty()
+        return self._pool.members.individuals.view(Population)
 
     @property
-    def _pool(self) -> Parents:
-        assert self.parents is not None
-        return self.parents
+    def _pool(self) -> ParentPool:
+        """The pool, which exists once some solutions are evaluated."""
+        assert self._pool_if_any is not None
+        return self._pool_if_any
 
-    # The arms.
+    # Proposing a batch.
 
-    def _move(self, move: Move, draw: Draw, rng: Generator) -> Array:
-        codes = self._pool.members.codes
-        return move(
-            self.ledger.space, codes[draw.parents], codes[self._pool.mates(draw.parents, rng)], rng
-        )
+    def pace(self, n_planned: float, used_share: float) -> None:
+        """Note how many evaluations this search will have, and the share that it has had."""
+        is_broad = not self._moves and n_planned >= TUNING.broad_from
+        # The high power keeps the search broad for long, and then narrows it quickly.
+        self._breadth = max(1 - (used_share / TUNING.broad_until) ** 4, 0) if is_broad else 0.0
+        if self._pool_if_any is not None:
+            self._pool.breadth = self._breadth
 
-    def _compound(self, draw: Draw, rng: Generator) -> Array:
-        space, parents = self.ledger.space, self._pool.members.take(draw.parents)
-        assert isinstance(space, Integers) and self._model is not None
-        constraints = self._outputs(parents)[:, parents.F.shape[1] :]
-        return compound_moves(
-            space, self._model, parents.codes, draw.weights, constraints, self._violation, rng
-        )
-
-    def _vary(self, cross: bool, mutate: bool, draw: Draw, rng: Generator) -> Array:
-        """A child that lies outside the declared space gives way to its parent, and is dropped."""
-        ledger, codes = self.ledger, self._pool.members.codes
-        mates = [
-            self._pool.mates(draw.parents, rng)
-            for _ in range(ledger.operators.n_mates if cross else 0)
-        ]
-        X = [ledger.space.decode(codes[rows]) for rows in (draw.parents, *mates)]
-        children = ledger.operators.vary(ledger.problem, X, cross, mutate, ledger.context(rng))
-        found, is_valid = ledger.space.encode(children)
-        if isinstance(ledger.space, Custom) and ledger.operators.duplicates is not None:
-            known = self._pool.members.individuals[draw.parents].view(Population)
-            is_valid[
-                ledger.operators.duplicates.do(
-                    Population.new(X=children), known, return_indices=True
-                )[2]
-            ] = False
-        if not is_valid.all() and ledger.operators.repair is not None:
-            found, is_valid = ledger.space.encode(
-                ledger.operators.repaired(ledger.problem, children, ledger.context(rng))
-            )
-        return np.where(is_valid[:, None], found, codes[draw.parents])
-
-    # What the model says.
-
-    def _outputs(self, found: Evaluated) -> Array:
-        return np.hstack(
-            [found.F, found.constraints if self._models_each else found.violations[:, None]]
-        )
-
-    def _violation(self, constraints: Array) -> Array:
-        n_ieq = self.ledger.problem.n_ieq_constr if self._models_each else 1
-        return np.maximum(constraints[..., :n_ieq], 0).sum(axis=-1) + np.abs(
-            constraints[..., n_ieq:]
-        ).sum(axis=-1)
-
-    def _promise(self, codes: Array, draw: Draw, rng: Generator) -> Array:
-        """Higher is better. Only candidates for one place are compared."""
-        pool, parents = self._pool, self._pool.members.take(draw.parents)
-        if self._model is None:
-            return rng.random(len(codes))
-        change, n_obj = self._model.predict(codes, parents.codes), parents.F.shape[1]
-        violations = self._violation(
-            np.minimum(self._outputs(parents)[:, n_obj:], 1e100) + change[:, n_obj:]
-        )
-        if not pool.n_front:
-            return -violations
-        gains = -(change[:, :n_obj] * draw.weights).sum(axis=1)
-        gains = (1 - TUNING.lead_share) * gains + TUNING.lead_share * pool.lead(
-            parents.F + change[:, :n_obj]
-        )
-        if violations.any():
-            gains -= (
-                TUNING.penalty
-                * gains.std()
-                * np.sqrt(violations / violations[violations > 0].mean())
-            )
-        return gains
-
-    # A generation.
-
-    def _children(self, count: int, wildness: int, rng: Generator) -> tuple[Array, Array, Array]:
-        """At most one new child for each of `count` places: the codes, arms and parents."""
-        rates = self._rewards / self._pulls
-        chances = (1 - TUNING.floor) * rates / rates.sum() + TUNING.floor / len(rates)
-        arms, draw = rng.choice(len(rates), count, p=chances), self._pool.draw(count, rng)
-        places, parts = [], []
-        for arm in np.unique(arms):
-            make, n_candidates = self._arms[arm]
-            places.append(np.repeat(np.flatnonzero(arms == arm), n_candidates))
-            parts.append(make(Draw(*(each[places[-1]] for each in draw)), rng))
-        codes, place = np.concatenate(parts), np.concatenate(places)
-        if moves := moves_of(self.ledger.space):
-            for _ in range(wildness):
-                codes = moves[0](self.ledger.space, codes, codes, rng)
-        is_new = self.ledger.are_new(codes)
-        codes, place = codes[is_new], place[is_new]
-        if len(place):
-            promise = self._promise(codes, Draw(*(each[place] for each in draw)), rng)
-            is_blind = (rng.random(count) < TUNING.blind)[place]  # so that the model is corrected
-            order = np.argsort(np.where(is_blind, rng.random(len(place)), -promise), kind="stable")
-            best = order[np.unique(place[order], return_index=True)[1]]
-            codes, place = codes[best], place[best]
-        np.add.at(self._pulls, np.delete(arms, place), 0.3)  # an arm that only repeats itself fades
-        return codes, arms[place], draw.parents[place]
+    @property
+    def is_broad(self) -> bool:
+        return self._breadth > 0
 
     def propose(self, count: int, rng: Generator) -> Population:
         """`count` solutions that were never evaluated; fewer only if no more can be found."""
-        ledger = self.ledger
-        batch: list[Any] = []
         self._origins = {}
-        for attempt in range(6 if self.parents is not None and self._arms else 0):
-            if (missing := count - sum(map(len, batch))) == 0:
-                break
-            codes, arms, parents = self._children(
-                missing + (8 * attempt if attempt else missing // 8), attempt // 2, rng
-            )
-            order = rng.permutation(len(codes))[:missing]
-            codes, rows = ledger.admit(codes[order], rng)
-            origins = zip(arms[order[rows]].tolist(), parents[order[rows]].tolist(), strict=True)
-            self._origins.update(zip(ledger.space.keys(codes), origins, strict=True))
-            batch.append(codes)
-        batch.append(ledger.fresh(count - sum(map(len, batch)), rng))
-        return ledger.population(np.concatenate(batch))
+        batch = []
+        n_missing = count
+        if self._pool_if_any is not None and self._arms:
+            for attempt in range(_MOST_ATTEMPTS):
+                if n_missing == 0:
+                    break
+                codes = self._admit_children(n_missing, attempt, rng)
+                batch.append(codes)
+                n_missing -= len(codes)
+        batch.append(self.log.fresh(n_missing, rng))
+        return self.log.population(np.concatenate(batch))
 
-    def learn(self, found: Evaluated, rng: Generator) -> bool:
-        """Take evaluated solutions in. Says whether one came nearer to feasible than any before."""
-        if self.parents is None:
-            self.parents = Parents(found)
-            self._train(found, found.take(np.roll(np.arange(len(found.F)), 1)))
+    def _admit_children(self, count: int, attempt: int, rng: Generator) -> Array:
+        """Make and claim up to `count` children, note their origins, and return their codes."""
+        n_spare = count // _CHILDREN_PER_SPARE if attempt == 0 else _SPARES_PER_ATTEMPT * attempt
+        n_kicks = attempt // _ATTEMPTS_PER_KICK
+        children = self._children(count + n_spare, n_kicks, rng)
+
+        chosen = rng.permutation(len(children.codes))[:count]
+        codes, rows = self.log.admit(children.codes[chosen], rng)
+        admitted = chosen[rows]
+        arms = children.arms[admitted].tolist()
+        parents = children.parents[admitted].tolist()
+        for key, arm, parent in zip(self.log.space.keys(codes), arms, parents, strict=True):
+            self._origins[key] = arm, parent
+        return codes
+
+    def _children(self, count: int, n_kicks: int, rng: Generator) -> _Children:
+        """Try to make `count` children. One is left out if none of its candidates is new."""
+        arms = self._bandit.draw(count, rng)
+        draw = self._pool.draw(count, rng)
+        codes, child_numbers = self._candidates(arms, draw, rng)
+        codes = self._kicked(codes, n_kicks, rng)
+
+        is_new = self.log.are_new(codes)
+        codes, child_numbers = codes[is_new], child_numbers[is_new]
+        if len(codes):
+            best = self._best_candidates(codes, child_numbers, draw, rng)
+            codes, child_numbers = codes[best], child_numbers[best]
+        self._bandit.charge_repeats(np.delete(arms, child_numbers))
+        return _Children(codes, arms[child_numbers], draw.parents[child_numbers])
+
+    def _candidates(self, arms: Array, draw: Draw, rng: Generator) -> tuple[Array, Array]:
+        """The candidates' codes, and the number of the child that each is a candidate for.
+
+        A child's number is its row in `arms` and in `draw`.
+        """
+        codes, child_numbers = [], []
+        for arm_number in np.unique(arms):
+            arm = self._arms[arm_number]
+            numbers = np.repeat(np.flatnonzero(arms == arm_number), arm.n_candidates)
+            codes.append(arm.make(draw.take(numbers), rng))
+            child_numbers.append(numbers)
+        return np.concatenate(codes), np.concatenate(child_numbers)
+
+    def _kicked(self, codes: Array, n_kicks: int, rng: Generator) -> Array:
+        """The codes after some small random moves, or else after the user's mutation."""
+        for _ in range(n_kicks):
+            if self._moves:
+                codes = self._moves[0](self.log.space, codes, codes, rng)
+            elif self.log.operators.mutation is not None:
+                codes = mutants(self.log, codes, rng)
+        return codes
+
+    def _best_candidates(
+        self, codes: Array, child_numbers: Array, draw: Draw, rng: Generator
+    ) -> Array:
+        """The row of each child's most promising candidate.
+
+        Some children get a random candidate instead, so that the surrogate's errors come to light.
+        """
+        promise = self._screening.promise(codes, draw.take(child_numbers), self._pool, rng)
+        is_blind = rng.random(len(draw.parents)) < TUNING.blind_share
+        sort_keys = np.where(is_blind[child_numbers], rng.random(len(codes)), -promise)
+        best_first = np.argsort(sort_keys, kind="stable")
+        _, first_of_each_child = np.unique(child_numbers[best_first], return_index=True)
+        return best_first[first_of_each_child]
+
+    # Learning from a batch.
+
+    def learn(self, found: Evaluated) -> bool:
+        """Take in evaluated solutions. Returns whether one is the nearest to feasible so far."""
+        if self._pool_if_any is None:
+            self._pool_if_any = ParentPool(found, self._breadth)
+            # The first solutions have no parents, so each is compared with the one before it.
+            previous = np.roll(np.arange(len(found.F)), 1)
+            self._screening.train(found, found.take(previous))
             return True
-        pool, least = self.parents, self.parents.members.violations.min()
-        origins = [self._origins.get(key, (-1, 0)) for key in self.ledger.space.keys(found.codes)]
-        arms, rows = np.array(origins).T
-        parents = pool.members.take(rows)
-        self._train(found, parents)
-        if pool.n_front:
-            gains = np.where(found.violations == 0, pool.lead(found.F), 0)
-        else:
-            gains = np.minimum(parents.violations, 1e100) - np.minimum(found.violations, 1e100)
-        self._credit(arms[arms >= 0], np.maximum(gains[arms >= 0], 0))
+
+        pool = self._pool
+        least_violation = pool.members.violations.min()
+        # A solution without a parent is compared with the pool's first member.
+        origins = [self._origins.get(key, (_NO_ARM, 0)) for key in self.log.space.keys(found.codes)]
+        arms, parent_rows = np.array(origins).T
+        parents = pool.members.take(parent_rows)
+        self._screening.train(found, parents)
+
+        has_arm = arms != _NO_ARM
+        self._bandit.credit(arms[has_arm], self._gains(found, parents)[has_arm])
         pool.add(found)
         self._origins = {}
-        return bool(found.violations.min() < least)
+        return bool(found.violations.min() < least_violation)
 
-    def _credit(self, arms: Array, gains: Array) -> None:
-        rewards = np.sqrt(gains)
-        rewards = rewards / rewards[rewards > 0].mean() if rewards.any() else rewards
-        self._rewards = (
-            TUNING.memory * self._rewards + np.bincount(arms, rewards, len(self._arms)) + 0.01
-        )
-        self._pulls = (
-            TUNING.memory * self._pulls + np.bincount(arms, minlength=len(self._arms)) + 0.1
+    def adopt(self, found: Evaluated) -> None:
+        """Take solutions that another search has found as parents."""
+        self._pool.add(found)
+
+    def _gains(self, children: Evaluated, parents: Evaluated) -> Array:
+        """What each child has achieved, which is at least 0.
+
+        That is a feasible child's lead over the front. While there is no front, it is how much
+        nearer to feasible a child is than its parent.
+        """
+        if self._pool.n_front:
+            # A broad search also values a child that only becomes a runner-up.
+            leads = self._pool.lead(children.F) - self._breadth * self._pool.least_lead
+            gains = np.where(children.violations == 0, leads, 0)
+        else:
+            before = np.minimum(parents.violations, VIOLATION_CAP)
+            after = np.minimum(children.violations, VIOLATION_CAP)
+            gains = before - after
+        return np.maximum(gains, 0)
+
+    # The arms.
+
+    def _available_arms(self) -> list[_Arm]:
+        """The arms that the space and the user's operators allow."""
+        space, operators = self.log.space, self.log.operators
+        arms = [_Arm(partial(self._by_move, move), TUNING.candidates) for move in self._moves]
+        if self._moves and isinstance(space, Integers):
+            arms.append(_Arm(self._by_compound_move, 1))
+        # The user's operators may be slow, so they make spare candidates only if they are alone.
+        has_choice = not self._moves and self._screening.surrogate is not None
+        n_candidates = TUNING.operator_candidates if has_choice else 1
+        arms += [_Arm(partial(self._by_operators, way), n_candidates) for way in ways_of(operators)]
+        return arms
+
+    def _by_move(self, move: Move, draw: Draw, rng: Generator) -> Array:
+        codes = self._pool.members.codes
+        mates = self._pool.mates(draw.parents, rng)
+        return move(self.log.space, codes[draw.parents], codes[mates], rng)
+
+    def _by_compound_move(self, draw: Draw, rng: Generator) -> Array:
+        space, surrogate = self.log.space, self._screening.surrogate
+        assert isinstance(space, Integers) and surrogate is not None
+        parents = self._pool.members.take(draw.parents)
+        return compound_moves(
+            space,
+            surrogate,
+            codes=parents.codes,
+            weights=draw.weights,
+            constraints=self._screening.constraints(parents),
+            violation=self._screening.violation,
+            rng=rng,
         )
 
-    def _train(self, found: Evaluated, parents: Evaluated) -> None:
-        rows = np.flatnonzero((found.violations < UNUSABLE) & (parents.violations < UNUSABLE))
-        if self._model is not None and len(rows):
-            changes = self._outputs(found.take(rows)) - self._outputs(parents.take(rows))
-            # A penalty such as 1e9 must not drown what the other moves show.
-            sizes = np.where(changes != 0, np.abs(changes), np.inf)
-            limits = (
-                100
-                * np.sort(sizes, axis=0)[
-                    (changes != 0).sum(axis=0) // 3, np.arange(changes.shape[1])
-                ]
-            )
-            self._model.learn(
-                found.codes[rows], parents.codes[rows], np.clip(changes, -limits, limits)
-            )
+    def _by_operators(self, way: Way, draw: Draw, rng: Generator) -> Array:
+        members = self._pool.members
+        n_mates = way.n_mates(self.log.operators)
+        mates = [self._pool.mates(draw.parents, rng) for _ in range(n_mates)]
+        parents = [members.take(rows) for rows in (draw.parents, *mates)]
+        return children_of(self.log, parents, way, rng)

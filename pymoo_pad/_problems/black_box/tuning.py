@@ -1,47 +1,88 @@
-"""The black-box search's tuned numbers. The benchmark suite `black-box` fits them."""
+"""The tuned numbers that shape the frugal search as a whole.
+
+Numbers that belong to a single move or formula stand beside it. The benchmark suite `black-box`
+measures the search.
+"""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Tuning:
-    # Parents: more variety escapes more local optima, and converges more slowly.
-    #: The most that are kept of the front, of its runners-up, and of infeasible ones beyond it.
-    front: int = 300
-    runners_up: int = 60
-    strays: int = 20
-    #: The share of parents that are the best under random weights; the others are little used.
-    directed: float = 0.5
-    #: Of those others, the shares of runners-up and of infeasible ones.
-    runner_share: float = 0.2
-    stray_share: float = 0.1
-    #: While nothing is feasible, how strongly the least infeasible are preferred.
-    greed: float = 3.0
+class BlackBoxTuning:
+    # The parents. More variety escapes more local optima, and converges more slowly.
+
+    #: The most solutions of the front that are kept as parents. A larger front is thinned.
+    most_on_front: int = 300
+    #: The most feasible solutions off the front that are kept. While nothing is feasible, this
+    #: many infeasible ones are kept. Raising it keeps worse solutions.
+    most_runners_up: int = 60
+    #: The most infeasible solutions that are kept beside a front. Raising it keeps solutions
+    #: that are further from feasible.
+    most_infeasible: int = 20
+    #: The share of parents that are the front's best under random weights. Raising it gives
+    #: more of the effort to supported solutions.
+    by_weights_share: float = 0.5
+    #: The share of runners-up among the parents that are not chosen by weights.
+    runner_up_share: float = 0.2
+    #: The share of infeasible solutions among the parents that are not chosen by weights.
+    infeasible_share: float = 0.1
+    #: An exponent that applies while nothing is feasible. Raising it draws the least infeasible
+    #: parents more often.
+    feasibility_bias: float = 3.0
+
+    # The broad start of a long run that has only the user's operators. Their crossover needs
+    # parents that differ, which a greedy choice would soon have used up.
+
+    #: The fewest evaluations of a run that starts broadly.
+    broad_from: int = 8000
+    #: The share of its evaluations by which the search has become greedy.
+    broad_until: float = 0.55
+    #: The most runners-up that are kept until then.
+    broad_runners_up: int = 100
 
     # The bandit.
-    #: The share of a batch that goes to all arms alike, and what a generation leaves of a record.
-    floor: float = 0.2
+
+    #: The share of a batch that goes to all arms alike. Raising it tries weak arms more often.
+    even_share: float = 0.2
+    #: The share of an arm's record that is left after a generation. Raising it makes the bandit
+    #: steadier, and slower to follow a change.
     memory: float = 0.85
 
-    # The model: each buys better proposals with own time.
-    #: Candidates for a place, and the share of places that are filled without asking the model.
+    # The surrogate, which spends the search's own time to save evaluations.
+
+    #: How many candidates a move makes for one child. Raising it makes the choice more selective,
+    #: and takes longer.
     candidates: int = 4
-    blind: float = 0.15
-    #: A candidate counts by its lead over the front to this share, and else by its weighted gain.
+    #: The same for the user's operators, where there are no moves of ours.
+    operator_candidates: int = 3
+    #: The share of children that are a random candidate, not the most promising one. Raising it
+    #: gives the surrogate more chances to find its own errors.
+    blind_share: float = 0.15
+    #: The share of a candidate's promise that is its lead over the front. The rest is its weighted
+    #: gain over its parent, so raising it favours the gaps in the front.
     lead_share: float = 0.5
-    #: Standard deviations of gain that a typical predicted violation costs.
-    penalty: float = 2.0
-    #: Constraints that are modelled one by one; of more, only the total violation is.
-    most_modelled: int = 12
-    #: The latest moves that it is fitted to, their entries in all, and the steps of a fit.
-    window: int = 2000
+    #: What an average predicted violation costs a candidate, in standard deviations of the
+    #: candidates' gains. Raising it evaluates fewer candidates that look infeasible.
+    violation_penalty: float = 2.0
+    #: The most constraints that are predicted one by one. Of more, only the total violation is
+    #: predicted. Raising it makes the fits of such problems larger.
+    most_predicted_constraints: int = 12
+    #: The most moves that a fit uses, the latest first. Raising it makes a fit better informed
+    #: and slower.
+    window_moves: int = 2000
+    #: About how many non-zero entries those moves may have together. Raising it lets more long
+    #: moves into a fit.
     window_entries: int = 30_000
-    fit_steps: int = 4
-    #: Holds each fit near the last one.
+    #: The conjugate-gradient iterations of a fit. Raising it makes a fit closer and slower.
+    fit_iterations: int = 4
+    #: The penalty on a fit's distance from the last fit. Raising it makes learning more cautious.
     ridge: float = 0.1
-    #: How readily an item's place, and the direction of a pair, explain a change.
-    place_size: float = 2.0
-    direction_size: float = 0.3
+    #: The size of the features of an item's position in a permutation. Raising it explains more
+    #: of a change by positions, and less by which items are adjacent.
+    position_feature_size: float = 2.0
+    #: The size of the feature that says which of two adjacent items comes first, where that of
+    #: their being adjacent is 1. Raising it explains more of a change by direction.
+    direction_feature_size: float = 0.3
 
 
-TUNING = Tuning()
+TUNING = BlackBoxTuning()

@@ -1,335 +1,230 @@
-"""A fleet's search: PyVRP for the first plans, then walks under weights and caps."""
+"""A fleet's moves, as the search calls them.
 
-from dataclasses import dataclass
+`solve`, `improve` and `explore` all make walks (see `walks`), which offer every feasible plan on
+their way to the archive. They differ in a walk's start, its goal and its length. PyVRP provides
+the first starts, and the archive most of the later ones. The engine's solutions are the rows that
+`plans` describes.
+"""
+
 from functools import partial
 
 import numpy as np
 
-from pymoo_pad._archive.archive import Batch
+from pymoo_pad._archive.archive import Archive, Batch
 from pymoo_pad._base.arrays import Array, row_blocks
 from pymoo_pad._problems.fleet import encoding
-from pymoo_pad._problems.fleet.insertion import Goal
-from pymoo_pad._problems.fleet.plans import (
-    LATENESS,
-    LONGEST,
-    MISSED,
-    PRIZE,
-    VEHICLES,
-    Fleet,
-    measured,
-)
-from pymoo_pad._problems.fleet.ruins import Ruining
-from pymoo_pad._problems.fleet.walks import Walk, Workspace, walk_on
-from pymoo_pad._problems.fleet.weighted import Translation, library, solve_with_pyvrp
+from pymoo_pad._problems.fleet.goal import Goal
+from pymoo_pad._problems.fleet.goal_setting import GoalSetter
+from pymoo_pad._problems.fleet.plans import LATENESS, LONGEST, Fleet, measure_rows
+from pymoo_pad._problems.fleet.ruins import StringRemoval
+from pymoo_pad._problems.fleet.tuning import FleetTuning
+from pymoo_pad._problems.fleet.walks import Walk, WalkState, continue_walk
+from pymoo_pad._problems.fleet.weighted import PyvrpProblem, import_pyvrp
 from pymoo_pad._search.engine import Engine
 from pymoo_pad._search.task import EngineTask
 
-#: The objectives that are no matrix's total.
-_OWN = (LONGEST, VEHICLES, LATENESS, MISSED)
 
-
-@dataclass(frozen=True)
-class Tuning:
-    """The benchmark suite `fleet` fits these. A leg is a typical one of a good plan."""
-
-    #: Stops that a step removes on average, and the longest string: larger steps are fewer.
-    mean_removed: float = 10
-    longest_string: float = 10
-    #: The chance to pass a place over, and the largest in walks that look for odd plans.
-    blink: float = 0.01
-    wild_blink: float = 0.5
-    #: The share of walks that do so is this over the stops; they shake their weights too.
-    wild_stops: float = 4
-    #: Steps a stop: of a weighted problem or a pull, of a first visit, and of a later one.
-    solve_steps: float = 60
-    visit_steps: tuple[float, float] = (2, 8)
-    #: The heat in legs, first and last: hot walks escape more, and need more steps.
-    solve_heat: tuple[float, float] = (0.3, 0.01)
-    visit_heat: tuple[float, float] = (0.05, 0.005)
-    #: The share of steps that take a mate's routes.
-    mating: float = 0.05
-    #: What exceeding the cap costs, in lengths: from the first to the second number, at random.
-    beyond_cap: tuple[float, float] = (1.0, 10.0)
-    #: The least weight of length, as a share of all: it guides where the objectives are flat.
-    guide: float = 0.05
-    #: PyVRP's share of a solve's time; without a limit, its iterations: so many, and a stop.
-    pyvrp_share: float = 0.5
-    pyvrp_iterations: tuple[int, float] = (20, 1.0)
-    #: It solves each objective alone, and one in so many of the other sub-problems.
-    pyvrp_one_in: int = 8
-    #: Seconds for a step (base, a stop). They only share a time limit out.
-    step_seconds: tuple[float, float] = (2.5e-6, 4e-8)
-    #: The steps that every visit gets, however few the stops.
-    least_visit_steps: int = 20
-    #: The chance that a pull starts from any plan of the front, and not from its incumbent.
-    any_start: float = 0.7
-
-    # A walk from a plan gets a varied goal, which leads to the plan's neighbours on the front.
-    #: The standard deviation of the weights' logarithms, in an ordinary walk and in a wild one.
-    weight_noise: float = 0.5
-    wild_weight_noise: float = 2
-    #: The chance that the longest route is capped. The cap lies this many legs below the plan's.
-    cap_chance: float = 0.9
-    cap_margin: float = 1e-3
-    #: The chance that the cap is also shifted, and the shift's standard deviation in legs.
-    shift_chance: float = 0.6
-    shift_legs: float = 0.5
-    #: The chance that the vehicles are limited, to the plan's number plus one of these changes.
-    limit_chance: float = 0.7
-    limit_changes: tuple[int, ...] = (-1, 0, 0, 1)
-    #: The share of their weight that the vehicles keep under such a limit.
-    limited_weight: float = 1e-3
-
-    # What a goal charges. A small move costs about 1.
-    #: The weight that every objective keeps, so that ties are broken.
-    least_weight: float = 1e-6
-    #: The least weight of length for each leg, when the other totals guide the walk already.
-    least_guide: float = 1e-4
-    #: The share of its weight that the longest route keeps beside a cap.
-    uncapped_share: float = 0.1
-    #: That share is taken of at most this multiple of length's weight, plus a negligible part.
-    most_beside_cap: float = 10
-    #: A weight is negligible beside one that is this many times as large.
-    negligible: float = 100
-    #: A broken rule costs this much, plus this many of the dearest trips and of vehicles.
-    broken_base: float = 100
-    broken_trips: float = 20
-    broken_vehicles: float = 10
+def _nearest_stops(fleet: Fleet, count: int) -> Array:
+    """For each stop, `count` stops in order of the length there and back, itself first."""
+    lengths = fleet.costs[:, :, 0]
+    round_trips = lengths + lengths.T
+    if fleet.has_forbidden:
+        is_forbidden = fleet.costs[:, :, -1] > 0
+        round_trips[is_forbidden & is_forbidden.T] = np.inf
+    np.fill_diagonal(round_trips, -np.inf)
+    return np.argsort(round_trips, axis=1, kind="stable")[:, :count].astype(np.int16)
 
 
 class FleetEngine(Engine):
-    tuning = Tuning()
+    tuning = FleetTuning()
+    #: A fleet's noise lies on the objectives' weights, and not on the costs of single legs.
     perturbation = 0.3
 
     def __init__(self, fleet: Fleet, scales: Array) -> None:
-        library()  # missing or slow to import, so before the clock starts
-        self.fleet, self.scales, self.n = fleet, scales, len(fleet.stops)
-        lengths = fleet.costs[:, :, 0] + fleet.costs[:, :, 0].T
-        if fleet.has_forbidden:
-            lengths[fleet.costs[:, :, -1] * fleet.costs[:, :, -1].T > 0] = np.inf
-        np.fill_diagonal(lengths, -np.inf)
-        near = np.argsort(lengths, axis=1, kind="stable")[:, :64].astype(np.int16)
-        removed = min(self.tuning.mean_removed, 1 + self.n / 3)
-        self.ruining = Ruining(near, float(removed), float(self.tuning.longest_string))
-        stops, others = np.arange(self.n)[:, None], near[:, 1:5]
-        self._legs = _sizes(fleet.costs[stops, others].reshape(-1, fleet.costs.shape[2]))
-        times = fleet.times[stops, others].reshape(-1, 1) if len(fleet.times) else np.ones((1, 1))
-        prizes = fleet.stops[fleet.stops[:, PRIZE] > 0, PRIZE, None]
-        sizes = {
-            LONGEST: self._legs[0],
-            VEHICLES: 0.1,
-            LATENESS: _sizes(times)[0],
-            MISSED: _sizes(prizes)[0],
-        }
-        #: What a small move changes in each objective.
-        self._moves = np.array(
-            [sizes[kind] if kind < 0 else self._legs[kind] for kind in fleet.objectives]
+        import_pyvrp()  # It may be missing or slow to import, so this is before the clock starts.
+        tuning = self.tuning
+        self.fleet = fleet
+        self.scales = scales
+        self.n = len(fleet.stops)
+
+        nearest = _nearest_stops(fleet, tuning.n_nearest)
+        self._goals = GoalSetter(fleet, nearest, tuning)
+        # In a small problem, a ruin removes no more than about a third of the stops on average.
+        mean_removed = min(tuning.mean_removed, 1 + self.n / 3)
+        self._removal = StringRemoval(
+            nearest=nearest,
+            mean_removed=float(mean_removed),
+            longest_string=float(tuning.longest_string),
         )
-        trips = fleet.costs[fleet.depot, :, 0] + fleet.costs[:, fleet.depot, 0]
-        self._longest_trip = float(trips[fleet.stops[:, PRIZE] == 0].max(initial=0))
-        self._farthest = np.abs(fleet.costs[fleet.depot]).max(axis=0) + self._legs
+        base_seconds, seconds_per_stop = tuning.iteration_seconds
+        self._iteration_seconds = base_seconds + seconds_per_stop * self.n
 
     def seconds_per_solve(self) -> float:
-        return 3 * self.tuning.solve_steps * self.n * self._step_seconds()
-
-    def _step_seconds(self) -> float:
-        base, per_stop = self.tuning.step_seconds
-        return base + per_stop * self.n
+        iterations = self.tuning.walks_per_good_solve * self.tuning.solve_iterations * self.n
+        return iterations * self._iteration_seconds
 
     def encode(self, X: Array) -> Batch:
         rows = encoding.rows_of(self.fleet, X)
-        costs, broken = measured(self.fleet, rows)
-        return Batch(rows[broken == 0], costs[broken == 0])
+        costs, n_broken = measure_rows(self.fleet, rows)
+        is_feasible = n_broken == 0
+        return Batch(rows[is_feasible], costs[is_feasible])
 
     def decode(self, rows: Array) -> Array:
+        # Blocks keep the temporary arrays small. Even no rows make one, which gives X its shape.
         blocks = row_blocks(max(len(rows), 1), 8 * rows.shape[1])
-        return np.concatenate([encoding.solutions_of(self.fleet, rows[block]) for block in blocks])
+        return np.concatenate(
+            [encoding.permutations_of(self.fleet, rows[block]) for block in blocks]
+        )
 
     def least_infeasible(self) -> Array:
-        goal = self._goal(1 / self._moves, np.random.default_rng(0))
-        routes = solve_with_pyvrp(
-            Translation(self.fleet, goal, keeps_windows=True), 200, np.inf, 0, lambda: False
+        """PyVRP's best plan under even weights, as an x."""
+        even_weights = 1 / self._goals.typical_changes
+        goal = self._goals.goal(even_weights, np.random.default_rng(0))
+        routes = PyvrpProblem(self.fleet, goal, keeps_windows=True).solve(
+            iterations=self.tuning.nearest_miss_iterations,
+            seconds=np.inf,
+            seed=0,
+            expired=lambda: False,
         )
-        return self.decode(encoding.row_of(self.fleet, routes)[None])[0]
+        row = encoding.row_of(self.fleet, routes)
+        return self.decode(row[None])[0]
 
-    def _value(self, values: Array, kind: int) -> float:
-        return float(values[self.fleet.objectives == kind].sum())
-
-    def _prices(self, weights: Array, is_capped: bool) -> tuple[Array, Array]:
-        """The weights by matrix and by `_OWN` objective, scaled so that a small move counts 1."""
+    def solve(self, weights: Array, task: EngineTask) -> None:
+        """Walk from PyVRP's plan, or from the archived plan that suits the weights best."""
         tuning = self.tuning
-        weights = weights / (weights * self._moves).sum() + tuning.least_weight / self._moves
-        totals = np.array([self._value(weights, j) for j in range(self.fleet.costs.shape[2])])
-        own = np.array([self._value(weights, kind) for kind in _OWN])
-        if not is_capped:
-            return totals, own
-        # The cap stands in for most of the longest route's weight. If that was all, length gets it.
-        longest = own[0]
-        negligible = longest / tuning.negligible
-        own[0] = tuning.uncapped_share * min(
-            longest, tuning.most_beside_cap * totals[0] + negligible
+        cap, start = self._cap_and_start(weights, task.archive)
+        goal = self._goals.goal(weights, task.rng, cap=cap)
+        seconds = task.seconds
+        is_for_pyvrp = task.subproblem is None or task.subproblem % tuning.pyvrp_one_in == 0
+        if start is None or is_for_pyvrp:
+            start = self._start_from_pyvrp(weights, goal, task)
+            seconds *= 1 - tuning.pyvrp_share
+        self._walk(
+            start,
+            goal,
+            task,
+            iterations=self._iterations_within(seconds),
+            temperatures=tuning.solve_temperatures,
+            state=WalkState.empty(self.fleet),
         )
-        if totals.sum() < negligible:
-            totals[0] += (1 - tuning.uncapped_share) * longest
-        others = sum(self._value(weights * self._moves, kind) for kind in _OWN[1:])
-        scale = (totals * self._legs).sum() + others
-        return totals / scale, own / scale
 
-    def _goal(
-        self,
-        weights: Array,
-        rng: np.random.Generator,
-        cap: float = np.inf,
-        most_routes: int | None = None,
-    ) -> Goal:
-        fleet, tuning, leg = self.fleet, self.tuning, self._legs[0]
-        totals, own = self._prices(weights, cap < np.inf)
-        longest, vehicles, lateness, missed = own.tolist()
-        lacking_guide = tuning.guide * rng.random() - (totals * self._legs).sum()
-        totals[0] += max(lacking_guide, tuning.least_guide) / leg
-        beyond_cap = float(np.exp(rng.uniform(*np.log(tuning.beyond_cap))) / leg)
-        # A broken rule must cost more than any trip that would mend it.
-        trip = (self._farthest * totals).sum() + self._farthest[0] * (beyond_cap + longest)
-        broken = float(
-            tuning.broken_base + tuning.broken_trips * trip + tuning.broken_vehicles * vehicles
+    def improve(self, x: Array, weights: Array, task: EngineTask) -> None:
+        """Walk towards a varied goal, from the incumbent `x` or from a random archived plan.
+
+        Most plans of the front are best under no weights, and so are never an incumbent.
+        """
+        weights = weights * task.noise(len(weights))
+        start = x
+        if task.rng.random() < self.tuning.random_start_chance:
+            start = task.archive.rows[task.rng.choice(task.archive.slots())]
+        costs, _ = measure_rows(self.fleet, start[None])
+        self._walk(
+            start,
+            self._goals.varied_goal(costs[0], weights, task.rng),
+            task,
+            iterations=self._iterations_within(task.seconds),
+            temperatures=self.tuning.solve_temperatures,
+            state=WalkState.empty(self.fleet),
         )
-        if fleet.has_forbidden:
-            totals[-1] = broken
-        return Goal(
-            totals,
-            longest,
-            vehicles,
-            lateness,
-            missed,
-            float(cap),
-            beyond_cap,
-            most_routes or fleet.vehicles,
-            broken * (1 + self.n * fleet.is_soft),
-            tuning.blink,
+
+    def explore(self, X: Array, weights: Array, task: EngineTask) -> None:
+        """Make a short, cool walk from each row of `X`, towards a varied goal."""
+        tuning = self.tuning
+        is_revisit = task.locations.revisited
+        per_stop = tuning.revisit_iterations if is_revisit else tuning.first_visit_iterations
+        state = WalkState.empty(self.fleet)
+        for row, cost, slope in zip(X, task.locations.costs, weights, strict=True):
+            if task.expired():
+                return
+            self._walk(
+                row,
+                self._goals.varied_goal(cost, slope, task.rng),
+                task,
+                iterations=tuning.base_visit_iterations + per_stop * self.n,
+                temperatures=tuning.visit_temperatures,
+                state=state,
+            )
+
+    def _cap_and_start(self, weights: Array, archive: Archive) -> tuple[float, Array | None]:
+        """The cap on a route's length for these weights, and the best archived row within it.
+
+        The cap is inf if the longest route has no weight. The row is None if the archive is empty.
+        """
+        slots = archive.slots()
+        is_capped = self._goals.entry(weights, LONGEST) > 0
+        cap = self._goals.least_cap if is_capped else np.inf
+        if len(slots) == 0:
+            return cap, None
+
+        costs = archive.costs[slots]
+        weighted_costs = (costs * weights).sum(axis=1)
+        if is_capped:
+            cap = self._goals.cap_within(costs, weights)
+            # The cap stands in for the longest route's weight, so the other objectives decide.
+            j = int((self.fleet.objectives == LONGEST).argmax())
+            weighted_costs -= weights[j] * costs[:, j]
+            weighted_costs = np.where(costs[:, j] <= cap, weighted_costs, np.inf)
+        return cap, archive.rows[slots[weighted_costs.argmin()]]
+
+    def _start_from_pyvrp(self, weights: Array, goal: Goal, task: EngineTask) -> Array:
+        """PyVRP's plan for the goal as a row, found in its share of the task's time."""
+        tuning = self.tuning
+        keeps_windows = True
+        if self.fleet.has_soft_windows:
+            scores = weights * self._goals.typical_changes
+            lateness_score = self._goals.entry(scores, LATENESS)
+            keeps_windows = lateness_score > tuning.hard_windows_share * scores.sum()
+
+        base_iterations, iterations_per_stop = tuning.pyvrp_iterations
+        iterations = base_iterations + iterations_per_stop * self.n
+        if task.seconds != np.inf:
+            iterations *= self.n
+
+        routes = PyvrpProblem(self.fleet, goal, keeps_windows=keeps_windows).solve(
+            iterations=iterations,
+            seconds=tuning.pyvrp_share * task.seconds,
+            seed=int(task.rng.integers(2**31)),
+            expired=task.expired,
         )
+        return encoding.row_of(self.fleet, routes)
+
+    def _iterations_within(self, seconds: float) -> float:
+        """The iterations of a solve or a pull that has `seconds`, which is inf without a limit."""
+        tuning = self.tuning
+        usual = tuning.solve_iterations * self.n
+        if seconds == np.inf:
+            return usual
+        proportion = max(self.n / tuning.usual_stops, tuning.least_proportion)
+        most = tuning.most_walks_per_solve * usual * proportion
+        return min(seconds / self._iteration_seconds, most)
 
     def _walk(
         self,
         start: Array,
         goal: Goal,
-        steps: float,
-        heat: tuple[float, float],
         task: EngineTask,
-        work: Workspace | None = None,
+        *,
+        iterations: float,
+        temperatures: tuple[float, float],
+        state: WalkState,
     ) -> None:
-        count, per_call = max(int(steps), 1), 1 + int(0.01 / self._step_seconds())
-        walk = Walk(start, count, per_call, *heat, self.tuning.mating, goal)
-        archived = (
-            Batch(task.archive.rows, task.archive.costs)
-            if len(task.archive)
-            else Batch(start[None][:0], np.zeros((0, len(self.scales))))
+        """Walk from the row `start`, until the iterations are made or the run's time is up."""
+        first_temperature, last_temperature = temperatures
+        walk = Walk(
+            start=start,
+            iterations=max(int(iterations), 1),
+            iterations_per_call=1 + int(self.tuning.call_seconds / self._iteration_seconds),
+            first_temperature=first_temperature,
+            last_temperature=last_temperature,
+            mating_chance=self.tuning.mating_chance,
+            goal=goal,
         )
-        step = partial(
-            walk_on,
-            self.fleet,
-            self.ruining,
-            walk,
-            archived,
-            work or Workspace.empty(self.fleet),
-            task.state,
+        is_archive_empty = len(task.archive) == 0
+        mates = np.empty((0, len(start)), start.dtype) if is_archive_empty else task.archive.rows
+        run_kernel = partial(
+            continue_walk, self.fleet, self._removal, walk, mates, state, task.state
         )
-        task.count(count)
-        task.run_kernel(
-            step, np.broadcast_to(start, (count, len(start))), at_least_once=not len(task.archive)
-        )
-
-    def _steps(self, seconds: float) -> float:
-        wanted = self.tuning.solve_steps * self.n
-        return (
-            wanted
-            if seconds == np.inf
-            else min(seconds / self._step_seconds(), 30 * wanted * max(self.n / 100, 0.1))
-        )
-
-    def _cap_and_start(self, weights: Array, task: EngineTask) -> tuple[float, Array | None]:
-        """Fronts with a longest route are far from convex, so its weight becomes a cap."""
-        archive, slots = task.archive, task.archive.slots()
-        has_cap = self._value(weights, LONGEST) > 0
-        if not len(slots):
-            return self._longest_trip if has_cap else np.inf, None
-        costs = archive.costs[slots]
-        values = (costs * weights).sum(axis=1)
-        if not has_cap:
-            return np.inf, archive.rows[slots[values.argmin()]]
-        j = int((self.fleet.objectives == LONGEST).argmax())
-        parts = weights * np.maximum(np.ptp(costs, axis=0), self._moves)
-        cap = costs[:, j].min() + np.ptp(costs[:, j]) * (1 - parts[j] / parts.sum()) ** 2
-        values = values - weights[j] * costs[:, j]
-        return cap, archive.rows[slots[np.where(costs[:, j] <= cap, values, np.inf).argmin()]]
-
-    def solve(self, weights: Array, task: EngineTask) -> None:
-        tuning, (cap, start) = self.tuning, self._cap_and_start(weights, task)
-        goal, seconds = self._goal(weights, task.rng, cap), task.seconds
-        if start is None or (task.subproblem or 0) % tuning.pyvrp_one_in == 0:
-            keeps_windows = (
-                not self.fleet.is_soft
-                or self._value(weights * self._moves, LATENESS)
-                > 0.5 * (weights * self._moves).sum()
-            )
-            problem = Translation(self.fleet, goal, keeps_windows=keeps_windows)
-            iterations = (tuning.pyvrp_iterations[0] + tuning.pyvrp_iterations[1] * self.n) * (
-                1 if seconds == np.inf else self.n
-            )
-            routes = solve_with_pyvrp(
-                problem,
-                iterations,
-                tuning.pyvrp_share * seconds,
-                int(task.rng.integers(2**31)),
-                task.expired,
-            )
-            start, seconds = encoding.row_of(self.fleet, routes), (1 - tuning.pyvrp_share) * seconds
-        self._walk(start, goal, self._steps(seconds), tuning.solve_heat, task)
-
-    def _varied(self, cost: Array, weights: Array, rng: np.random.Generator) -> Goal:
-        """A goal that leads from a plan to its neighbours on the front: by caps just below it."""
-        tuning, objectives = self.tuning, self.fleet.objectives
-        is_wild = rng.random() < tuning.wild_stops / self.n
-        noise = tuning.wild_weight_noise if is_wild else tuning.weight_noise
-        weights = weights * np.exp(rng.normal(0, noise, len(weights)))
-        cap = np.inf
-        if LONGEST in objectives and rng.random() < tuning.cap_chance:
-            cap = self._cap_near(self._value(cost, LONGEST), rng)
-        most_routes = None
-        if VEHICLES in objectives and rng.random() < tuning.limit_chance:
-            wanted = self._value(cost, VEHICLES) + rng.choice(tuning.limit_changes)
-            most_routes = int(np.clip(wanted, 1, self.fleet.vehicles))
-            weights = np.where(objectives == VEHICLES, tuning.limited_weight * weights, weights)
-        goal = self._goal(weights, rng, cap, most_routes)
-        return goal._replace(blink=tuning.wild_blink * rng.random()) if is_wild else goal
-
-    def _cap_near(self, longest: float, rng: np.random.Generator) -> float:
-        """No cap is below the longest trip to a single required stop, since none could be kept."""
-        tuning, leg = self.tuning, self._legs[0]
-        if rng.random() < tuning.shift_chance:
-            longest += leg * rng.normal() * tuning.shift_legs
-        return float(max(longest - tuning.cap_margin * leg, self._longest_trip))
-
-    def improve(self, x: Array, weights: Array, task: EngineTask) -> None:
-        """From the incumbent, or from any plan of the front, since most are no weight's best."""
-        archive, weights = task.archive, weights * task.noise(len(weights))
-        if task.rng.random() < self.tuning.any_start:
-            x = archive.rows[task.rng.choice(archive.slots())]
-        goal = self._varied(measured(self.fleet, x[None])[0][0], weights, task.rng)
-        self._walk(x, goal, self._steps(task.seconds), self.tuning.solve_heat, task)
-
-    def explore(self, X: Array, weights: Array, task: EngineTask) -> None:
-        per_stop = self.tuning.visit_steps[task.places.revisited]
-        steps = self.tuning.least_visit_steps + per_stop * self.n
-        work = Workspace.empty(self.fleet)
-        for row, cost, weight in zip(X, task.places.costs, weights, strict=True):
-            if task.expired():
-                return
-            self._walk(
-                row, self._varied(cost, weight, task.rng), steps, self.tuning.visit_heat, task, work
-            )
-
-
-def _sizes(values: Array) -> Array:
-    """Each column's typical size, which is never 0."""
-    sizes = [np.median(np.abs(column[column != 0])) if column.any() else 1.0 for column in values.T]
-    return np.array(sizes, float)
+        # The task counts its progress in rows, so each iteration gets one. They share their memory.
+        row_per_iteration = np.broadcast_to(start, (walk.iterations, len(start)))
+        task.count(walk.iterations)
+        task.run_kernel(run_kernel, row_per_iteration, at_least_once=is_archive_empty)

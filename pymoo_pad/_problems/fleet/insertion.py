@@ -1,12 +1,21 @@
-"""Putting stops back into a plan, each where it costs least."""
+"""Putting stops back into a plan, each where it adds least to the goal.
 
-from typing import NamedTuple
+This is greedy insertion with blinks (Christiaens and Vanden Berghe, 2020): all positions are tried,
+but now and then one is passed over, so that the same ruin can be mended in different ways. An
+insertion never exceeds the capacity, adds no lateness to hard windows, and keeps the order of
+pairs. A stop that fits nowhere stays unserved.
+
+To insert *after position p* is to insert between `route[p]` and `route[p + 1]`. Position 0 holds
+the depot.
+"""
 
 import numpy as np
 
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._compiling.jit import helper, inlined, int64, uint16
 from pymoo_pad._compiling.rng import uniform
+from pymoo_pad._problems.fleet.editing import Undo, empty_route, touch
+from pymoo_pad._problems.fleet.goal import Goal
 from pymoo_pad._problems.fleet.plans import (
     CLOSES,
     DEMAND,
@@ -17,87 +26,67 @@ from pymoo_pad._problems.fleet.plans import (
     TOTALS,
     Fleet,
     Plan,
+    departure_time,
     measure_route,
-    set_off,
 )
 
 
-class Goal(NamedTuple):
-    """What a walk minimises: weights on the objectives, and caps."""
-
-    totals: Array  # by matrix
-    longest: float
-    vehicles: float
-    lateness: float
-    missed: float
-    cap: float  # on each route's length ...
-    beyond_cap: float  # ... and the weight on what exceeds it
-    most_routes: int
-    broken: float  # a rule
-    blink: float  # the chance that a place is passed over
-
-
-class Undo(NamedTuple):
-    """The routes as they were before the current step."""
-
-    routes: Array
-    sizes: Array  # -1 for a route that is untouched
-    touched: Array  # how many, then which
-
-    @classmethod
-    def beside(cls, plan: Plan) -> "Undo":
-        count = len(plan.sizes)
-        return cls(np.empty_like(plan.routes), np.full(count, -1), np.zeros(count + 1, np.int64))
-
-
-@helper
-def touch(plan: Plan, undo: Undo, r: int) -> None:
-    if undo.sizes[r] < 0:
-        undo.touched[0] += 1
-        undo.sizes[r], undo.touched[undo.touched[0]] = plan.sizes[r], r
-        for i in range(1, plan.sizes[r] + 1):
-            undo.routes[r, i] = plan.routes[r, i]
-
-
 @inlined
-def _added_lateness(fleet: Fleet, plan: Plan, r: int, at: int, stop: int) -> float:
-    """Of putting a stop behind place `at`. With hard windows, inf if there is any."""
-    route, stops, times = plan.routes[r], fleet.stops, fleet.times
-    a, b = uint16(route[at]), uint16(route[at + 1])
-    before = plan.departures[a] if at else set_off(fleet)
-    clock = max(before + times[a, stop], stops[stop, OPENS])
-    late, clock = max(clock - stops[stop, CLOSES], 0.0), clock + stops[stop, SERVICE]
-    if clock + times[stop, b] <= (plan.deadlines[b] if at < plan.sizes[r] else stops[b, CLOSES]):
-        return late if fleet.is_soft or late == 0 else np.inf
-    if not fleet.is_soft:
+def _added_lateness(fleet: Fleet, plan: Plan, r: int, position: int, stop: int) -> float:
+    """The lateness that route r gains if `stop` goes in after `position`.
+
+    With hard windows, it is inf unless it is 0.
+    """
+    stops = fleet.stops
+    times = fleet.times
+    route = plan.routes[r]
+    size = plan.sizes[r]
+    previous = uint16(route[position])
+    following = uint16(route[position + 1])
+
+    departure = plan.departures[previous] if position else departure_time(fleet)
+    service_start = max(departure + times[previous, stop], stops[stop, OPENS])
+    late = max(service_start - stops[stop, CLOSES], 0.0)
+    new_clock = service_start + stops[stop, SERVICE] + times[stop, following]
+    deadline = plan.deadlines[following] if position < size else stops[following, CLOSES]
+    if new_clock <= deadline:  # The rest of the route gains no lateness.
+        return late if fleet.has_soft_windows or late == 0 else np.inf
+    if not fleet.has_soft_windows:
         return np.inf
-    clock, before = clock + times[stop, b], before + times[a, b]
-    for i in range(at + 1, plan.sizes[r] + 2):
-        b = uint16(route[i])
-        clock, before = max(clock, stops[b, OPENS]), max(before, stops[b, OPENS])
-        late += max(clock, stops[b, CLOSES]) - max(before, stops[b, CLOSES])
-        if clock == before or i > plan.sizes[r]:
+
+    # Follow the route with and without the stop, until waiting has made up for the delay.
+    old_clock = departure + times[previous, following]
+    for i in range(position + 1, size + 2):
+        later = uint16(route[i])
+        new_clock = max(new_clock, stops[later, OPENS])
+        old_clock = max(old_clock, stops[later, OPENS])
+        late += max(new_clock, stops[later, CLOSES]) - max(old_clock, stops[later, CLOSES])
+        if new_clock == old_clock or i > size:
             break
-        onward = stops[b, SERVICE] + times[b, uint16(route[i + 1])]
-        clock, before = clock + onward, before + onward
+        onward = stops[later, SERVICE] + times[later, uint16(route[i + 1])]
+        new_clock += onward
+        old_clock += onward
     return late
 
 
 @inlined
-def _places_for(fleet: Fleet, plan: Plan, r: int, stop: int) -> tuple[int, int]:
-    """The places of a route that the stop may follow, given its partners that are placed."""
-    low, high = 0, plan.sizes[r] + 1
+def _allowed_positions(fleet: Fleet, plan: Plan, r: int, stop: int) -> tuple[int, int]:
+    """The range of positions in route r after which `stop` is in order with its partners there."""
+    first = 0
+    end = plan.sizes[r] + 1
     for i in range(fleet.partner_starts[stop], fleet.partner_starts[stop + 1]):
-        other = fleet.partners[i, 0]
-        if plan.route_of[other] == r and fleet.partners[i, 1]:
-            low = max(low, plan.place_of[other])
-        elif plan.route_of[other] == r:
-            high = min(high, plan.place_of[other])
-    return low, high
+        partner = fleet.partners[i, 0]
+        partner_is_first = fleet.partners[i, 1]
+        if plan.route_of[partner] == r:
+            if partner_is_first:
+                first = max(first, plan.position_of[partner])
+            else:
+                end = min(end, plan.position_of[partner])
+    return first, end
 
 
 @inlined
-def _best_place(
+def _best_position(
     fleet: Fleet,
     plan: Plan,
     goal: Goal,
@@ -107,40 +96,39 @@ def _best_place(
     bound: float,
     rng: Array,
 ) -> tuple[float, int]:
-    """What the cheapest place in a route costs, if that is below `bound`; and the place, or -1."""
-    route, costs, length, best = plan.routes[r], fleet.costs, plan.figures[r, TOTALS], -1
-    fixed = (goal.vehicles if plan.sizes[r] == 0 else 0.0) - goal.beyond_cap * max(
-        length - goal.cap, 0.0
-    )
-    low, high = _places_for(fleet, plan, r, stop)
-    for at in range(low, high):
-        a, b = uint16(route[at]), uint16(route[at + 1])
+    """The cheapest insertion of `stop` into route r: its cost, and the position before it.
+
+    If none costs less than `bound`, the result is `bound` and -1. `longest` is the length of the
+    plan's longest route.
+    """
+    costs = fleet.costs
+    weights = goal.matrix_weights
+    route = plan.routes[r]
+    length = plan.figures[r, TOTALS]
+    vehicle_cost = goal.vehicle_weight if plan.sizes[r] == 0 else 0.0
+    # Each position is charged for the route's whole excess, so what it has already is taken off.
+    base_cost = vehicle_cost - goal.excess_weight * max(length - goal.cap, 0.0)
+
+    best = -1
+    first, end = _allowed_positions(fleet, plan, r, stop)
+    for position in range(first, end):
+        a = uint16(route[position])
+        b = uint16(route[position + 1])
         detour = costs[a, stop, 0] + costs[stop, b, 0] - costs[a, b, 0]
-        cost = (
-            fixed + goal.totals[0] * detour + goal.beyond_cap * max(length + detour - goal.cap, 0.0)
-        )
-        for j in range(1, len(goal.totals)):
-            cost += goal.totals[j] * (costs[a, stop, j] + costs[stop, b, j] - costs[a, b, j])
-        if cost < bound:
-            cost += goal.longest * max(length + detour - longest, 0.0)
+        cost = base_cost + weights[0] * detour
+        cost += goal.excess_weight * max(length + detour - goal.cap, 0.0)
+        for j in range(1, len(weights)):
+            cost += weights[j] * (costs[a, stop, j] + costs[stop, b, j] - costs[a, b, j])
+        if cost < bound:  # Only then are the remaining terms worth working out.
+            cost += goal.longest_weight * max(length + detour - longest, 0.0)
             if len(fleet.times):
-                late = _added_lateness(fleet, plan, r, at, stop)
-                cost += late if late == np.inf else goal.lateness * late
+                late = _added_lateness(fleet, plan, r, position, stop)
+                # The weight may be 0, and 0 * inf is NaN.
+                cost += np.inf if late == np.inf else goal.lateness_weight * late
             if cost < bound and uniform(rng) >= goal.blink:
-                bound, best = cost, at
+                bound = cost
+                best = position
     return bound, best
-
-
-@inlined
-def open_route(fleet: Fleet, plan: Plan) -> int:
-    """An empty route, or -1."""
-    for r in range(len(plan.sizes)):
-        if r == plan.n_routes[0]:
-            plan.n_routes[0] += 1
-            measure_route(fleet, plan, r)
-        if plan.sizes[r] == 0:
-            return r
-    return -1
 
 
 @helper
@@ -150,49 +138,82 @@ def _insert(
     undo: Undo,
     goal: Goal,
     stop: int,
-    only: int,
+    only_route: int,
     load: float,
     bound: float,
     rng: Array,
 ) -> int:
-    """Into any route with room for `load`, or into the route `only`. Returns it, or -1."""
-    used, longest, chosen, place = 0, 0.0, -1, -1
+    """Insert `stop` where it costs least, and return its route, or -1 if it fits nowhere.
+
+    The route must have room for `load`, and be `only_route` unless that is -1. The insertion must
+    cost less than `bound`.
+    """
+    n_used = 0
+    longest = 0.0
     for r in range(plan.n_routes[0]):
-        used, longest = used + (plan.sizes[r] > 0), max(longest, plan.figures[r, TOTALS])
-    spare = open_route(fleet, plan) if used < goal.most_routes else -1
-    for r in range(max(only, 0), plan.n_routes[0] if only < 0 else only + 1):
-        if (plan.sizes[r] or r == spare) and plan.figures[r, LOAD] + load <= fleet.capacity:
-            bound, at = _best_place(fleet, plan, goal, r, uint16(stop), longest, bound, rng)
-            if at >= 0:
-                chosen, place = r, at
-    if chosen >= 0:
-        touch(plan, undo, chosen)
-        for i in range(plan.sizes[chosen], place, -1):
-            plan.routes[chosen, i + 1] = plan.routes[chosen, i]
-        plan.routes[chosen, place + 1] = stop
-        plan.sizes[chosen] += 1
-        measure_route(fleet, plan, chosen)
-    return chosen
+        if plan.sizes[r] > 0:
+            n_used += 1
+        longest = max(longest, plan.figures[r, TOTALS])
+    # All empty routes are alike, so at most one is tried.
+    spare_route = empty_route(fleet, plan) if n_used < goal.most_routes else -1
+
+    first_route = max(only_route, 0)
+    end_route = plan.n_routes[0] if only_route < 0 else only_route + 1
+    best_route = -1
+    best_position = -1
+    for r in range(first_route, end_route):
+        is_candidate = plan.sizes[r] > 0 or r == spare_route
+        if is_candidate and plan.figures[r, LOAD] + load <= fleet.capacity:
+            bound, position = _best_position(
+                fleet, plan, goal, r, uint16(stop), longest, bound, rng
+            )
+            if position >= 0:
+                best_route = r
+                best_position = position
+
+    if best_route >= 0:
+        touch(plan, undo, best_route)
+        for i in range(plan.sizes[best_route], best_position, -1):
+            plan.routes[best_route, i + 1] = plan.routes[best_route, i]
+        plan.routes[best_route, best_position + 1] = stop
+        plan.sizes[best_route] += 1
+        measure_route(fleet, plan, best_route)
+    return best_route
 
 
 @inlined
 def serve(
-    fleet: Fleet, plan: Plan, undo: Undo, goal: Goal, stop: int, eagerness: float, rng: Array
+    fleet: Fleet, plan: Plan, undo: Undo, goal: Goal, stop: int, prize_factor: float, rng: Array
 ) -> None:
-    """Insert a stop and those that pairs tie to it, unless their prizes do not pay for that."""
-    load, worth, only, member = 0.0, 0.0, int64(-1), stop
+    """Insert an unserved stop, and the unserved ones that pairs tie to it, into one route.
+
+    If all are optional, the first insertion must cost less than their weighted prizes times
+    `prize_factor`. The first stop that fits nowhere ends the attempt.
+    """
+    # Go round the stop's ring for its load, its worth, and the route of a member that has one.
+    load = 0.0
+    worth = 0.0
+    r = int64(-1)
+    member = stop
     while True:
-        load, only = load + fleet.stops[member, DEMAND], max(only, plan.route_of[member])
+        load += fleet.stops[member, DEMAND]
         prize = fleet.stops[member, PRIZE]
-        worth += eagerness * goal.missed * prize if prize else np.inf
+        if prize:
+            worth += prize_factor * goal.prize_weight * prize
+        else:
+            worth = np.inf
+        r = max(r, plan.route_of[member])
         member = fleet.rings[member]
         if member == stop:
             break
+
+    # Go round again to insert the members.
     while True:
         if plan.route_of[member] < 0:
-            if only >= 0:  # a stop that it is tied to has a route, so it must follow
-                load, worth = fleet.stops[member, DEMAND], np.inf
-            only = _insert(fleet, plan, undo, goal, member, only, load, worth, rng)
+            if r >= 0:  # Another member has a route, so this one must join it at any cost.
+                load = fleet.stops[member, DEMAND]
+                worth = np.inf
+            r = _insert(fleet, plan, undo, goal, member, r, load, worth, rng)
         member = fleet.rings[member]
-        if member == stop or only < 0:
+        if member == stop or r < 0:
             return

@@ -1,79 +1,96 @@
 """The multi-objective vehicle routing problem as a pymoo problem."""
 
-import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from pymoo_pad._base.arrays import Array, first_index
+from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.checks import whole_number
-from pymoo_pad._base.labels import (
-    Axis,
-    align,
-    as_text,
-    is_labelled,
-    is_numbering,
-    split_labels,
-    without_shared_repeats,
-)
-from pymoo_pad._base.names import find_name, name_key
-from pymoo_pad._base.places import Places
 from pymoo_pad._base.resources import building
-from pymoo_pad._base.solutions import distinct_names
-from pymoo_pad._costs.arrays import table_from_matrix
-from pymoo_pad._costs.stacking import checked_tables, places_of, stack, tables_from
-from pymoo_pad._costs.table import CostTable, check_size
-from pymoo_pad._costs.units import scale_of, to_whole_units
-from pymoo_pad._files.costs import map_of
+from pymoo_pad._costs.scales import to_whole_numbers
+from pymoo_pad._costs.stacking import places_of, stack
+from pymoo_pad._costs.table import check_size
 from pymoo_pad._files.formats.source import PathLike
-from pymoo_pad._files.hints import Hints, as_names
+from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.maps import map_of
+from pymoo_pad._files.obedience import obeying
 from pymoo_pad._problems.compiled import CompiledProblem
-from pymoo_pad._problems.fleet import encoding, plans
-from pymoo_pad._problems.fleet.checks import check_servable, label, per_stop, tie_pairs
+from pymoo_pad._problems.fleet import encoding
+from pymoo_pad._problems.fleet.matrices import aligned_matrices, find_travel_times
 from pymoo_pad._problems.fleet.model import FleetModel
-from pymoo_pad._problems.fleet.sources import read_fleet, time_table
+from pymoo_pad._problems.fleet.objectives import (
+    chosen_objectives,
+    objective_scales,
+    objective_units,
+)
+from pymoo_pad._problems.fleet.pairs import pair_arrays
+from pymoo_pad._problems.fleet.plans import LATENESS, PRIZE, Fleet, measure_rows
+from pymoo_pad._problems.fleet.scaling import mark_forbidden, scale_loads, scale_times
+from pymoo_pad._problems.fleet.servable import check_servable
+from pymoo_pad._problems.fleet.sources import read_fleet
+from pymoo_pad._problems.fleet.stops import StopArguments, checked_stops, stop_label
 from pymoo_pad._problems.tsp.rules import City
-
-_KINDS = {
-    "longest": plans.LONGEST,
-    "vehicles": plans.VEHICLES,
-    "lateness": plans.LATENESS,
-    "missed_prizes": plans.MISSED,
-}
 
 
 class MultiObjectiveVRP(CompiledProblem):
-    """Serve stops with vehicles that start and end at a depot. Solving it needs the extra `fleet`.
+    """Serve stops with vehicles that start and end at a depot.
 
-    X is a permutation, which `routes` spells out. G counts the rules that a plan breaks. Arrays
-    have one entry a stop, the depot's too; dicts by name or number work as well.
+    Solving it needs the extra `fleet`. A solution x is a permutation, which `routes` spells out.
+    G has one column, which counts the rules that a plan breaks.
+
+    `demands`, `time_windows`, `service_times` and `prizes` have an entry for every stop, the depot
+    too. Each is a list, an array, a pandas object, or a dict by name or number that may leave stops
+    out. All but `time_windows` may also be one number for all stops other than the depot. No entry
+    may be negative.
 
     Args:
-        costs: One or more matrices as for `MultiObjectiveTSP`, in a list or in a dict by name.
-        depot: By number or name; by default the first place.
-        vehicles: The most that may be used; by default, as many as are needed.
-        demands: What each stop adds to its vehicle's load.
-        capacity: The most load of a vehicle.
-        travel_time: The matrix that times go by: its name, or a matrix of its own. By default the
-            only one, or the one that is named like a time.
-        time_windows: Each stop's earliest and latest start of service. A vehicle that is early
-            waits. The depot's window bounds the day.
-        service_times: The time spent at each stop; at the depot, before setting off.
-        prizes: With the objective "missed_prizes", a stop with a prize may be left out.
-        pairs: Stops that one vehicle serves, the first before the second; or neither is served.
-        objectives: Two or more of a matrix's name (its total), "longest" (route, in the first
-            matrix), "vehicles", "lateness" (which makes the windows soft) and "missed_prizes". By
-            default all totals, and "longest" if there is one matrix.
-        names: The stops' names. If the matrices have the same ones, these set their order.
-        map: Where to draw the stops: x and y in one row each, or a file of coordinates.
+        costs: One or more square matrices as for `MultiObjectiveTSP`, in a list or in a dict by
+            name. `matrix[a][b]` is the cost of the leg from stop a to stop b, and inf forbids that
+            leg.
+        depot: The stop at which every route starts and ends, by name or by number from 0. The
+            default is the first stop.
+        vehicles: The most vehicles that a plan may use, at least 1. By default there are as many
+            as are needed.
+        demands: What each stop adds to its vehicle's load, in the unit of `capacity`. The default
+            is 0. A demand at the depot is ignored, with a warning.
+        capacity: The most load of one vehicle, a positive number. It needs `demands`. By default
+            there is no limit.
+        travel_time: The time that each leg takes: the name or number of a matrix in `costs`, or a
+            matrix of its own. If there are time windows or service times, the default is the only
+            matrix, or else the only one that is named like a time.
+        time_windows: Each stop's earliest and latest start of service, in the unit of the travel
+            times. A vehicle that is early waits. The depot's window bounds the day. The default is
+            (0, inf), for which None in a list stands too.
+        service_times: The time spent at each stop, in the unit of the travel times. That of the
+            depot is spent before setting off. The default is 0.
+        prizes: What it costs to leave each stop out. With the objective "missed_prizes", a stop
+            whose prize is above 0 is optional. Without it, prizes are ignored, with a warning. The
+            default is 0, so that every stop must be served.
+        pairs: Pairs of stops, by name or number. One vehicle serves both, the first before the
+            second, or else neither is served. There are none by default.
+        objectives: Two or more names, in a list or separated by commas. A matrix's name stands for
+            the plan's total in it, and "total" for that in the first matrix. The others are
+            "longest" (the longest route in the first matrix), "vehicles" (the number used),
+            "lateness" (the summed time by which windows are missed, which makes them soft) and
+            "missed_prizes". The default is every matrix's total, and "longest" too if there is only
+            one matrix.
+        names: The stops' names. If the matrices have the same ones, these set their order. The
+            default is the labels of the matrices, or else those of a pandas object above.
+        map: Where to draw the stops: one row of x and y per stop, or a file of coordinates. The
+            default is the coordinates that the costs came with, if any.
 
     Attributes:
         names: The stops' names, or None.
-        objective_names: One name an objective.
-        coordinates: Where to draw the stops, or None.
+        objective_names: The name of each objective.
+        coordinates: Where to draw the stops, as one row of x and y each, or None.
+
+    Raises:
+        TypeError: If `costs` is a path, or is no collection of matrices.
+        ValueError: If an argument has the wrong shape or range, names an unknown stop or objective,
+            or needs another that is missing. Also if it is plain that no plan can exist: a required
+            stop's demand is above the capacity, the stop cannot be reached or not in time, the
+            vehicles are too few for the load, or a pair cannot be served in its order.
     """
 
     _model: FleetModel
@@ -95,218 +112,126 @@ class MultiObjectiveVRP(CompiledProblem):
         names: Sequence[str] | None = None,
         map: Any = None,
     ) -> None:
-        by_stop = {
-            "demands": demands,
-            "time_windows": time_windows,
-            "service_times": service_times,
-            "prizes": prizes,
-        }
-        tables, clock = _aligned_matrices(costs, travel_time, names, by_stop)
+        # Check the arguments, and put the stops of all of them in one order.
+        by_stop = StopArguments(
+            demands=demands, time_windows=time_windows, service_times=service_times, prizes=prizes
+        )
+        tables, time_table = aligned_matrices(costs, travel_time, names, by_stop)
         places = places_of(tables)
         n = places.count
         self.names = tables[0].names
-        check_size(2 * n, len(tables), "the fleet")
-        home = 0 if depot is None else places.find("depot", depot)
-        self.objective_names, kinds = _objectives(objectives, tables)
-        stops = self._stops(places, home, demands, time_windows, service_times, prizes, kinds)
-        has_times = time_windows is not None or service_times is not None or travel_time is not None
-        if has_times and clock is None:
-            clock = time_table(tables, travel_time)
+        most_legs = 2 * n  # A plan has nearly so many if each stop has a vehicle to itself.
+        check_size(most_legs, len(tables), "the fleet")
+        depot_number = 0 if depot is None else places.find("depot", depot)
+        self.objective_names, kinds = chosen_objectives(objectives, tables)
+        stops = checked_stops(by_stop, places, names=self.names, depot=depot_number, kinds=kinds)
+        has_times = any(given is not None for given in (time_windows, service_times, travel_time))
+        if has_times and time_table is None:
+            time_table = find_travel_times(tables, travel_time)
+
+        # Turn costs, times, loads and prizes into whole numbers. This changes `stops` in place.
         with building(f"the costs of {n:,} stops"):
-            units, scales = stack(tables, [False] * len(tables), 2 * n)
-            times, time_scale = _times(clock, stops, units)
-            forbidden = np.isinf(units[:, :, 0]) & ~np.eye(n, dtype=bool)
-            units = np.nan_to_num(units, posinf=0, copy=False)
-            units = np.dstack([units, forbidden]) if forbidden.any() else units
-        limit, load_scale = _loads(stops, capacity, demands is not None)
-        prize_scale = to_whole_units(stops[:, plans.PRIZE, None], n, "prizes", integers=False)
-        most = n - 1 if vehicles is None else min(whole_number("vehicles", vehicles, 1), n - 1)
-        ties = tie_pairs(pairs, home, places)
-        fleet = plans.Fleet(
-            units,
-            times,
-            stops,
-            home,
-            most,
-            limit,
-            plans.LATENESS in kinds,
-            bool(forbidden.any()),
-            np.array(kinds, np.int64),
-            *ties,
+            leg_costs, matrix_scales = stack(tables, [False] * len(tables), most_legs)
+            times, time_scale = scale_times(time_table, stops, leg_costs)
+            leg_costs, has_forbidden = mark_forbidden(leg_costs)
+        load_limit, load_scale = scale_loads(stops, capacity, has_demands=demands is not None)
+        prize_scale = to_whole_numbers(stops[:, PRIZE, None], n, "prizes", integers=False)
+
+        # Add the rules, and see whether they can be kept.
+        n_vehicles = n - 1
+        if vehicles is not None:
+            n_vehicles = min(whole_number("vehicles", vehicles, 1), n - 1)
+        partner_starts, partners, rings = pair_arrays(pairs, depot_number, places)
+        fleet = Fleet(
+            costs=leg_costs,
+            times=times,
+            stops=stops,
+            depot=depot_number,
+            vehicles=n_vehicles,
+            capacity=load_limit,
+            has_soft_windows=LATENESS in kinds,
+            has_forbidden=has_forbidden,
+            objectives=np.array(kinds, np.int64),
+            partner_starts=partner_starts,
+            partners=partners,
+            rings=rings,
         )
-        check_servable(fleet, self.names, load_scale, time_scale)
-        own = {
-            plans.VEHICLES: (1.0, ""),
-            plans.LATENESS: (time_scale, clock.unit if clock else ""),
-            plans.MISSED: (prize_scale, ""),
-        }
-        measures = [
-            own.get(kind) or (scales[max(kind, 0)], tables[max(kind, 0)].unit) for kind in kinds
-        ]
-        drawn = map_of(map, tables, self.names)
-        self.coordinates = drawn and drawn.flat()
-        self._model = FleetModel(
-            fleet,
-            np.array([m[0] for m in measures]),
-            load_scale,
-            time_scale,
-            [m[1] for m in measures],
-            drawn,
-            clock.per_minute if clock else None,
-        )
-        length = encoding.length_of(fleet)
-        super().__init__(
-            n_var=length, n_obj=len(kinds), n_ieq_constr=1, xl=0, xu=length - 1, vtype=int
+        per_minute = None if time_table is None else time_table.per_minute
+        check_servable(
+            fleet, self.names, load_scale=load_scale, time_scale=time_scale, per_minute=per_minute
         )
 
-    def _stops(
-        self,
-        places: Places,
-        depot: int,
-        demands: Any,
-        windows: Any,
-        services: Any,
-        prizes: Any,
-        kinds: list[int],
-    ) -> Array:
-        given = (
-            ("demands", demands, [0]),
-            ("time_windows", windows, [0, np.inf]),
-            ("service_times", services, [0]),
-            ("prizes", prizes, [0]),
+        stop_map = map_of(map, tables, self.names)
+        self.coordinates = None if stop_map is None else stop_map.flat()
+        scales = objective_scales(
+            kinds, matrix_scales, time_scale=time_scale, prize_scale=prize_scale
         )
-        stops = np.hstack([per_stop(name, values, places, blank) for name, values, blank in given])
-        if (stop := first_index(stops[:, plans.OPENS] > stops[:, plans.CLOSES])) is not None:
-            raise ValueError(
-                f"the time window of {label(stop, self.names)} closes before it opens: "
-                f"{stops[stop, 1:3].tolist()}"
-            )
-        for name, kind, values in (
-            ("time_windows", "lateness", windows),
-            ("prizes", "missed_prizes", prizes),
-        ):
-            if _KINDS[kind] in kinds and values is None:
-                raise ValueError(f'the objective "{kind}" needs {name}')
-        if stops[depot, plans.DEMAND] and not isinstance(demands, Real):
-            warnings.warn(
-                f"the depot's demand of {stops[depot, plans.DEMAND]:g} is not carried by any "
-                "vehicle",
-                stacklevel=3,
-            )
-        stops[depot, [plans.DEMAND, plans.PRIZE]] = 0
-        stops[depot, plans.SERVICE] *= not isinstance(services, Real)
-        if plans.MISSED not in kinds and stops[:, plans.PRIZE].any():
-            warnings.warn(
-                'every stop is served: prizes count only with the objective "missed_prizes"',
-                stacklevel=3,
-            )
-            stops[:, plans.PRIZE] = 0
-        return stops
+        self._model = FleetModel(
+            fleet=fleet,
+            scales=scales,
+            load_scale=load_scale,
+            time_scale=time_scale,
+            objective_units=objective_units(kinds, tables, time_table),
+            map=stop_map,
+            per_minute=per_minute,
+            depot_label=stop_label(depot_number, self.names),
+        )
+        n_var = encoding.length_of(fleet)
+        super().__init__(
+            n_var=n_var, n_obj=len(kinds), n_ieq_constr=1, xl=0, xu=n_var - 1, vtype=int
+        )
 
     @classmethod
     def from_files(cls, *paths: PathLike, **options: Any) -> "MultiObjectiveVRP":
-        """Read a VRPLIB or Solomon file, or costs as `MultiObjectiveTSP.from_files` does.
+        """Read a fleet from a VRPLIB or Solomon file, or from files of costs and a table of stops.
 
-        `stops=` is a table with a name and any of demand, opening and closing time, service time,
-        prize and "before". `speed=` turns the first matrix into travel times, in km/h. Other
-        options are the constructor's, which outrank the files, and those for reading.
+        Args:
+            *paths: One VRPLIB or Solomon file, one table of stops with their coordinates, or files
+                of costs as for `MultiObjectiveTSP.from_files`. Without any, the costs are the
+                distances between the coordinates in `stops`.
+            **options: The constructor's arguments, which outrank what the files say; the options
+                for reading of `MultiObjectiveTSP.from_files`, such as `columns` and `units`; and
+                two more, which default to None. `stops` is the path of a table with a row per stop,
+                whose columns may give its name, coordinates, demand, opening and closing time,
+                service time, prize, the stop that it comes "before", and whether it is the depot.
+                `speed` is in km/h, and turns the first matrix into travel times in minutes. That
+                matrix is taken to be in km, unless it states another unit of length.
+
+        Returns:
+            The problem. Without `depot`, its depot is the one that a file marks, or else the stop
+            that is named like a depot, or else the first.
+
+        Raises:
+            OSError: If a file cannot be opened.
+            ValueError: If no file is given, a file is not understood, the files do not agree,
+                `speed` is not positive or comes with `travel_time`, or the constructor refuses what
+                was read.
         """
-        costs, settings = read_fleet(paths, Hints.take(options), options, [])
-        return cls(costs, **settings)
+        with obeying(Hints.take(options)) as hints:
+            costs, arguments = read_fleet(paths, hints, options, readings=[])
+        return cls(costs, **arguments)
 
     def routes(self, x: Array) -> list[list[int]]:
-        """One solution as the stops of each vehicle that is used, by number, without the depot."""
+        """Spell out one solution as the routes of its vehicles.
+
+        Args:
+            x: One solution, such as `res.X[0]`. It need not be feasible.
+
+        Returns:
+            For each vehicle that is used, its stops in order, by number from 0 and without the
+            depot.
+
+        Raises:
+            ValueError: If `x` is not exactly one permutation of 0 to `n_var` - 1.
+        """
         return self._model.routes(x)
+
+    @staticmethod
+    def __pad_miniature__(n_obj: int, variant: str) -> CompiledProblem:
+        return MultiObjectiveVRP([1 + np.tri(4)], objectives=("f1", "longest", "vehicles")[:n_obj])
 
     def _evaluate(self, x: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         fleet = self._model.writable()
-        costs, out["G"] = plans.measured(fleet, encoding.rows_of(fleet, x))
+        costs, n_broken = measure_rows(fleet, encoding.rows_of(fleet, x))
+        out["G"] = n_broken
         out["F"] = costs / self._model.scales
-
-
-def _objectives(given: Any, tables: list[CostTable]) -> tuple[list[str], list[int]]:
-    labels = distinct_names([table.label for table in tables])
-    usual = (*labels, "longest") if len(labels) == 1 else tuple(labels)
-    wanted = as_names(given) or usual
-    known, kinds = [*labels, *_KINDS], [*range(len(labels)), *_KINDS.values()]
-    keys = {"total": labels[0], **{name_key(name).replace("_", " "): name for name in known[::-1]}}
-    chosen = [
-        find_name(keys.get(re.sub("[_-]", " ", name_key(name)), name), known, "objective")
-        for name in wanted
-    ]
-    if len(set(chosen)) < max(len(chosen), 2):
-        raise ValueError(f"two or more different objectives are needed, got {list(wanted)}")
-    if clashing := set(map(name_key, wanted)) & set(_KINDS) & set(map(name_key, labels)):
-        name = min(clashing)
-        raise ValueError(f"a matrix must not be called {name!r}, which is an objective of its own")
-    return [known[i] for i in chosen], [kinds[i] for i in chosen]
-
-
-def _names_from_series(by_stop: Mapping[str, Any], costs: Axis) -> list[Any] | None:
-    """Where the costs have no names, series that name every stop give them theirs."""
-    axes = [
-        split_labels(name, given)[0]
-        for name, given in by_stop.items()
-        if is_labelled(given) and not isinstance(given, Mapping) and len(given) == costs.size
-    ]
-    # Row numbers are no names, in whatever order they come.
-    named = [axis for axis in without_shared_repeats(axes) if not is_numbering(axis.labels or ())]
-    return as_text(align([costs, *named], "stops").labels)
-
-
-def _aligned_matrices(
-    costs: Any, travel_time: Any, names: Sequence[Any] | None, by_stop: Mapping[str, Any]
-) -> tuple[list[CostTable], CostTable | None]:
-    """The costs, and the travel times if they are a matrix of their own."""
-    is_one_matrix = getattr(costs, "ndim", None) == 2
-    tables = tables_from([costs] if is_one_matrix else costs, least=1)
-    has_own_clock = not isinstance(travel_time, str | int | None)
-    if has_own_clock:
-        tables.append(table_from_matrix(travel_time, "travel_time"))
-    if names is None and not any(table.names for table in tables):
-        names = _names_from_series(by_stop, Axis(tables[0].source, len(tables[0])))
-    tables = checked_tables(tables, names, least=1, least_places=2)
-    clock = tables.pop() if has_own_clock else None
-    return tables, clock
-
-
-def _times(clock: CostTable | None, stops: Array, units: Array) -> tuple[Array, float]:
-    """Travel times, windows and service times in one unit. `stops` and `units` change in place."""
-    if clock is None:
-        return np.zeros((0, 0)), 1.0
-    n, matrix = len(stops), clock.matrix()
-    np.fill_diagonal(matrix, 0)
-    if (matrix < 0).any():
-        raise ValueError(
-            f"{clock.source}: travel times must not be negative, got {np.nanmin(matrix):g}"
-        )
-    units[~np.isfinite(matrix)] = np.inf
-    matrix = np.nan_to_num(matrix, posinf=0)
-    horizon = 1 + stops[:, plans.OPENS].max() + n * (matrix.max() + stops[:, plans.SERVICE].max())
-    # A huge number for "never" would otherwise cost the times their precision.
-    stops[stops[:, plans.CLOSES] > 1e6 * horizon, plans.CLOSES] = np.inf
-    together = np.hstack([matrix, stops[:, plans.OPENS : plans.PRIZE]])
-    scale = scale_of(together, 4 * n, "the times", integers=False)
-    for figure in (plans.OPENS, plans.SERVICE):
-        stops[:, figure] = scale.amounts(stops[:, figure])
-    stops[:, plans.CLOSES] = scale.limits(stops[:, plans.CLOSES])
-    return scale.amounts(matrix), scale.factor
-
-
-def _loads(stops: Array, capacity: Any, has_demands: bool) -> tuple[float, float]:
-    """The capacity in the demands' whole units, and those units to 1. `stops` changes in place."""
-    if capacity is not None and (
-        isinstance(capacity, bool) or not isinstance(capacity, Real) or not float(capacity) > 0
-    ):
-        raise ValueError(f"capacity must be one positive number, got {capacity!r}")
-    if capacity is not None and not has_demands:
-        raise ValueError("a capacity needs demands (--stops FILE with a column demand)")
-    limit = (
-        np.inf
-        if capacity is None or capacity >= 2 * stops[:, plans.DEMAND].sum() + 1e6
-        else capacity
-    )
-    loads = np.append(stops[:, plans.DEMAND], float(limit))[:, None]
-    scale = scale_of(loads, len(loads), "demands", integers=False)
-    stops[:, plans.DEMAND] = scale.amounts(stops[:, plans.DEMAND])
-    return float(scale.limits(float(limit))), scale.factor

@@ -1,32 +1,63 @@
-"""Taking stops out of a plan: strings of neighbours, or to make way for a mate's whole routes."""
+"""Taking stops out of a plan, for `insertion` to put them back.
+
+There are two ruins, and both start from one stop, their *centre*. `remove_strings` takes strings
+of consecutive stops out of the routes near it. `adopt_routes` copies whole routes from another
+plan, the *mate*, and so displaces the routes that served their stops.
+
+Removal has two stages, so that positions stay valid while stops are chosen. The `remove` functions
+only mark stops as unserved, and `close_up` then takes the marked stops out of their routes.
+"""
 
 from typing import NamedTuple
 
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._compiling.jit import helper, inlined, int64
 from pymoo_pad._compiling.rng import below, uniform
-from pymoo_pad._problems.fleet.insertion import Undo, open_route, touch
+from pymoo_pad._problems.fleet.editing import Undo, empty_route, touch
 from pymoo_pad._problems.fleet.plans import Fleet, Plan, measure_route
 
+#: Where routes are few, the chance that a ruin may take several strings from one route. Raising it
+#: makes more ruins rearrange a single route.
+_REPEAT_CHANCE = 0.5
+#: The chance that a string may be split by a gap of stops that stay. Raising it makes more ruins
+#: reach two distant parts of a route.
+_GAP_CHANCE = 0.3
 
-class Ruining(NamedTuple):
-    near: Array  # [stop]: itself, then its nearest
+
+class StringRemoval(NamedTuple):
+    """The settings of `remove_strings`."""
+
+    #: [stop, rank]: the stop itself, then its nearest stops in order of distance.
+    nearest: Array
+    #: About how many stops a ruin removes on average.
     mean_removed: float
+    #: The most stops in one string.
     longest_string: float
 
 
 @helper
-def remove(fleet: Fleet, plan: Plan, undo: Undo, stop: int) -> None:
-    """Mark a stop as unserved, with all that pairs tie to it. `close_up` takes them out."""
+def _remove(fleet: Fleet, plan: Plan, undo: Undo, stop: int) -> None:
+    """Mark a stop as unserved, and the rest of its ring up to a member that is so already."""
     while plan.route_of[stop] >= 0:
         touch(plan, undo, plan.route_of[stop])
-        plan.route_of[stop], stop = -1, fleet.rings[stop]
+        plan.route_of[stop] = -1
+        stop = fleet.rings[stop]
+
+
+@helper
+def remove_route(fleet: Fleet, plan: Plan, undo: Undo, r: int) -> None:
+    """Mark all stops of route r as unserved."""
+    for i in range(1, plan.sizes[r] + 1):
+        if plan.route_of[plan.routes[r, i]] == r:
+            _remove(fleet, plan, undo, int64(plan.routes[r, i]))
 
 
 @helper
 def close_up(fleet: Fleet, plan: Plan, undo: Undo) -> None:
+    """Take the stops that are unserved or have moved out of each touched route, and measure it."""
     for r in undo.touched[1 : undo.touched[0] + 1]:
-        route, size = plan.routes[r], 0
+        route = plan.routes[r]
+        size = 0
         for i in range(1, plan.sizes[r] + 1):
             if plan.route_of[route[i]] == r:
                 size += 1
@@ -35,80 +66,101 @@ def close_up(fleet: Fleet, plan: Plan, undo: Undo) -> None:
         measure_route(fleet, plan, r)
 
 
-@helper
-def remove_route(fleet: Fleet, plan: Plan, undo: Undo, r: int) -> None:
-    for i in range(1, plan.sizes[r] + 1):
-        if plan.route_of[plan.routes[r, i]] == r:
-            remove(fleet, plan, undo, int64(plan.routes[r, i]))
-
-
 @inlined
 def remove_strings(
-    fleet: Fleet, plan: Plan, undo: Undo, ruining: Ruining, seed: int, rng: Array
+    fleet: Fleet, plan: Plan, undo: Undo, removal: StringRemoval, centre: int, rng: Array
 ) -> None:
-    """Strings of stops near the seed, some with a gap (Christiaens and Vanden Berghe, 2020)."""
-    used = 0
+    """Mark strings of stops near the centre as unserved (Christiaens and Vanden Berghe, 2020)."""
+    n_used = 0
     for r in range(plan.n_routes[0]):
-        used += plan.sizes[r] > 0
-    longest = min(ruining.longest_string, len(fleet.stops) / max(used, 1))
-    strings = 1 + int(uniform(rng) * max(4 * ruining.mean_removed / (1 + longest) - 1, 1.0))
-    # With few routes, a second string of the same route is what joins its stretches anew.
-    may_repeat = used < 2 * strings and uniform(rng) < 0.5
-    for stop in ruining.near[seed]:
+        if plan.sizes[r] > 0:
+            n_used += 1
+    mean_route_size = len(fleet.stops) / max(n_used, 1)
+    longest_string = min(removal.longest_string, mean_route_size)
+    # The number of strings and their lengths are both uniform from 1. With this bound, the product
+    # of their means is about `mean_removed`.
+    most_strings = max(4 * removal.mean_removed / (1 + longest_string) - 1, 1.0)
+    n_strings = 1 + int(uniform(rng) * most_strings)
+    # With few routes, it takes a second string from one route to join its stretches in a new way.
+    may_repeat_route = n_used < 2 * n_strings and uniform(rng) < _REPEAT_CHANCE
+
+    for stop in removal.nearest[centre]:
         r = plan.route_of[stop]
-        if r < 0 or (undo.sizes[r] >= 0 and not may_repeat):
+        if r < 0:
             continue
-        size, length = plan.sizes[r], 1 + int(uniform(rng) * min(plan.sizes[r], longest))
-        gap = below(rng, size - length + 1) if length > 1 and uniform(rng) < 0.3 else 0
-        first = min(max(plan.place_of[stop] - below(rng, length + gap), 1), size + 1 - length - gap)
-        cut = 1 + below(rng, length)
+        is_touched = undo.sizes[r] >= 0
+        if is_touched and not may_repeat_route:
+            continue
+
+        size = plan.sizes[r]
+        length = 1 + int(uniform(rng) * min(size, longest_string))
+        gap = 0
+        if length > 1 and uniform(rng) < _GAP_CHANCE:
+            gap = below(rng, size - length + 1)
+        # The string and its gap span the stop, and lie within the route.
+        span = length + gap
+        first = plan.position_of[stop] - below(rng, span)
+        first = min(max(first, 1), size + 1 - span)
+        n_before_gap = 1 + below(rng, length)
         for i in range(length):
-            remove(fleet, plan, undo, int64(plan.routes[r, first + i + (gap if i >= cut else 0)]))
-        strings -= 1
-        if strings == 0:
+            offset = i if i < n_before_gap else i + gap
+            _remove(fleet, plan, undo, int64(plan.routes[r, first + offset]))
+
+        n_strings -= 1
+        if n_strings == 0:
             return
 
 
 @inlined
-def _route_around(fleet: Fleet, mate: Array, stop: int) -> tuple[int, int]:
-    """Where the mate's route through a stop begins and ends in its row; empty if there is none."""
-    first, is_found = 0, False
-    for i in range(len(mate)):
-        is_found |= mate[i] == stop
-        if mate[i] == fleet.depot:
+def _route_through(fleet: Fleet, row: Array, stop: int) -> tuple[int, int]:
+    """The start and end in `row` of the route that serves `stop`, or (0, 0) if none does."""
+    start = 0
+    is_found = False
+    for i in range(len(row)):
+        if row[i] == stop:
+            is_found = True
+        if row[i] == fleet.depot:
             if is_found:
-                return first, i
-            first = i + 1
+                return start, i
+            start = i + 1
     return 0, 0
 
 
 @inlined
 def adopt_routes(
-    fleet: Fleet, plan: Plan, undo: Undo, mate: Array, seed: int, most: int, rng: Array
+    fleet: Fleet, plan: Plan, undo: Undo, mate: Array, centre: int, most_routes: int, rng: Array
 ) -> None:
-    """Take over the mate's route through the seed, then its routes through what that leaves.
+    """Copy up to `most_routes` routes from the row `mate`, beginning with that through the centre.
 
-    If nothing is left in the end, the two plans' parts were independent, and the swap is exact.
+    A copied route displaces all routes that share a stop with it, which leaves their other stops
+    unserved. The next copied route is the mate's through one of those. If none is left unserved in
+    the end, whole routes have been swapped for others with the same stops. The routes are closed
+    up afterwards.
     """
-    for _ in range(most):
-        first, end = _route_around(fleet, mate, seed)
-        r = open_route(fleet, plan)
-        if r < 0 or first == end:
+    for _ in range(most_routes):
+        start, end = _route_through(fleet, mate, centre)
+        r = empty_route(fleet, plan)
+        if r < 0 or start == end:
             break
-        for stop in mate[first:end]:
+
+        for stop in mate[start:end]:
             if plan.route_of[stop] >= 0:
                 remove_route(fleet, plan, undo, plan.route_of[stop])
         touch(plan, undo, r)
-        for i in range(first, end):
-            plan.routes[r, 1 + i - first] = mate[i]
-        plan.sizes[r] = end - first
+        for i in range(start, end):
+            plan.routes[r, 1 + i - start] = mate[i]
+        plan.sizes[r] = end - start
         measure_route(fleet, plan, r)
         close_up(fleet, plan, undo)
-        seed, count = -1, 0
-        for old in undo.touched[1 : undo.touched[0] + 1]:
-            for stop in undo.routes[old, 1 : undo.sizes[old] + 1]:
-                count += plan.route_of[stop] < 0
-                if plan.route_of[stop] < 0 and below(rng, count) == 0:
-                    seed = int64(stop)
-        if seed < 0:
+
+        # Draw the next centre from the displaced stops, by reservoir sampling.
+        centre = -1
+        n_displaced = 0
+        for touched in undo.touched[1 : undo.touched[0] + 1]:
+            for stop in undo.routes[touched, 1 : undo.sizes[touched] + 1]:
+                if plan.route_of[stop] < 0:
+                    n_displaced += 1
+                    if below(rng, n_displaced) == 0:
+                        centre = int64(stop)
+        if centre < 0:
             break

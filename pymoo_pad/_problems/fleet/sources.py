@@ -1,191 +1,256 @@
-"""From a fleet's files to the arguments of its constructor."""
+"""From a fleet's files to the arguments of `MultiObjectiveVRP`.
 
-import re
-import warnings
-from collections.abc import Sequence
+The costs come from a VRPLIB or Solomon file, from files of costs, or from the coordinates in the
+table of stops. That table's rows are then matched to the places of the costs, and its times are
+converted to the unit of the travel times. What the user gave as options outranks all files.
+"""
+
+import os
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from pymoo_pad._base.names import find_name, listing, name_key, suggestion
+from pymoo_pad._base.errors import OptionError
+from pymoo_pad._base.names import name_key
 from pymoo_pad._base.places import Places, Position
-from pymoo_pad._base.solutions import distinct_names
+from pymoo_pad._base.resources import building
 from pymoo_pad._costs.table import CostTable, aligned_tables
-from pymoo_pad._files.cells import headings
-from pymoo_pad._files.costs import map_for, read_all, read_map, tables_of, with_map
-from pymoo_pad._files.formats.source import PathLike, Source
+from pymoo_pad._files.account import Account
+from pymoo_pad._files.cells.vocabulary import FLEET_ROLES
+from pymoo_pad._files.costs import read_all, tables_of
+from pymoo_pad._files.fleets.read import is_fleet_file, read_instance
+from pymoo_pad._files.formats.source import PathLike
 from pymoo_pad._files.hints import Hints, option
-from pymoo_pad._files.read import grids_of
+from pymoo_pad._files.maps import map_for, with_map
+from pymoo_pad._files.read import source_of
 from pymoo_pad._files.reading import Reading
-from pymoo_pad._files.tables.vrp import Stops, is_fleet_file, read_instance, read_stops
+from pymoo_pad._files.stops.grids import grid_if_stops, grid_of_stops
+from pymoo_pad._files.stops.table import StopTable
+from pymoo_pad._problems.fleet import travel
+from pymoo_pad._problems.fleet.depot import Clues, enter_told_depot, find_depot
+from pymoo_pad._problems.fleet.objectives import BUILT_IN
+from pymoo_pad._problems.fleet.rows import StopRows
 
-_PER_MINUTE = {"min": 1.0, "s": 60.0, "h": 1 / 60}
-
-
-def _is_time(table: CostTable) -> bool:
-    return table.unit in _PER_MINUTE or bool(
-        re.search("time|duration|minute|hour|second", name_key(table.label))
-    )
-
-
-def time_table(tables: list[CostTable], name: str | int | None) -> CostTable:
-    """The travel times: the named costs, the only ones, or those named like a time."""
-    labels = distinct_names([table.label for table in tables])
-    if name is not None:
-        return tables[
-            name
-            if isinstance(name, int) and 0 <= name < len(tables)
-            else find_name(name, labels, "matrix")
-        ]
-    likely = tables if len(tables) == 1 else [table for table in tables if _is_time(table)]
-    if len(likely) != 1:
-        raise ValueError(
-            f"say which of {listing(labels)} is the travel time, with "
-            f"{option('travel-time', 'NAME')}"
-        )
-    return likely[0]
+#: The name of the distances between the coordinates in a table of stops.
+_DISTANCE = "distance"
 
 
-def _positions(stops: Stops, names: Sequence[str] | None, n: int) -> list[int]:
-    """Each row's place: by name or, where either side has none, by position."""
-    source, count = stops.reading.source, len(stops.reading.tables()[0])
-    if not names or not stops.namings:
-        if count != n:
-            raise ValueError(
-                f"{source} has {count} stops, but the costs have {n} places, the depot too"
-            )
-        return list(range(n))
-    index = {name_key(name): i for i, name in enumerate(names)}
-    own = max(stops.namings, key=lambda each: sum(name_key(name) in index for name in each))
-    for name in own:
-        if name_key(name) not in index:
-            raise ValueError(f"{source}: the costs have no place {name!r}{suggestion(name, names)}")
-    return [index[name_key(name)] for name in own]
+@dataclass
+class _Files:
+    """What a fleet's files hold."""
 
+    tables: list[CostTable]
+    #: The account of the file that lists the stops.
+    account: Account
+    stops: StopTable | None = None
+    #: The constructor's other arguments that a VRPLIB or Solomon file gives.
+    arguments: dict[str, Any] = field(default_factory=dict)
+    #: The name of a matrix, by the `name_key` of another name that is accepted for it.
+    synonyms: dict[str, str] = field(default_factory=dict)
 
-def _clock(
-    tables: list[CostTable], options: dict[str, Any], stops: Stops | None
-) -> CostTable | None:
-    """Any travel times that are needed, with what makes a minute if the stops go by the clock."""
-    speed, given = options.pop("speed", None), options.get("travel_time")
-    if speed is not None:
-        if given is not None or not speed > 0:
-            raise ValueError("give either a positive speed or the travel times")
-        km = {"": 1, "km": 1, "m": 0.001, "mi": 1.609344}.get(tables[0].unit)
-        if km is None:
-            raise ValueError(
-                f"a speed needs distances, but {tables[0].source} is in {tables[0].unit}"
-            )
-        clock = CostTable(
-            tables[0].source,
-            "minutes",
-            tables[0].matrix() * (60 * km / speed),
-            names=tables[0].names,
-            unit="min",
-        )
-    elif (
-        stops
-        and stops.columns.keys() & {"opens", "closes", "service_times"}
-        and isinstance(given, str | None)
-    ):
-        clock = replace(time_table(tables, given))
-    else:
-        return None
-    if stops and stops.in_minutes:
-        unit = clock.unit or headings.unit(clock.label or "")
-        if unit not in _PER_MINUTE and given is None and not _is_time(clock):
-            raise ValueError(
-                f"the stops have times in minutes, but {clock.label!r} does not look like travel "
-                "times; "
-                f"give {option('speed', 'KMH')} or {option('travel-time', 'NAME')}"
-            )
-        if unit not in _PER_MINUTE:
-            warnings.warn(
-                f"{clock.source}: {clock.label!r} has no unit of time, and is taken to be in "
-                "minutes",
-                stacklevel=3,
-            )
-        clock.per_minute = _PER_MINUTE.get(unit, 1.0)
-    return clock
-
-
-def _stop_options(
-    stops: Stops, names: Sequence[str] | None, n: int, depot: int, per_minute: float
-) -> dict[str, Any]:
-    places = _positions(stops, names, n)
-    missing = set(range(n)) - set(places) - {depot}
-    if missing and names:
-        raise ValueError(
-            f"{stops.reading.source} has no row for "
-            f"{listing([repr(names[i]) for i in sorted(missing)])}"
-        )
-    columns = {}
-    for role, values in stops.columns.items():
-        blank = np.inf if role == "closes" else 0.0
-        # Beside times of the day, a bare service time is in minutes too.
-        is_minutes = role in stops.in_minutes or (
-            role == "service_times" and bool(stops.in_minutes)
-        )
-        columns[role] = np.full(n, blank)
-        columns[role][places] = np.where(
-            np.isnan(values), blank, values * (per_minute if is_minutes else 1)
-        )
-    if columns.keys() & {"opens", "closes"}:
-        columns["time_windows"] = np.column_stack(
-            [columns.pop("opens", np.zeros(n)), columns.pop("closes", np.full(n, np.inf))]
-        )
-    pairs = [
-        (Position(first), Position(find_name(second, names, "stop")) if names else second)
-        for first, second in zip(places, stops.before, strict=False)
-        if second
-    ]
-    return {**columns, "pairs": pairs} if pairs else dict(columns)
+    def proper_name(self, name: str) -> str:
+        is_taken = name_key(name) in [*BUILT_IN, *(name_key(each.label) for each in self.tables)]
+        return name if is_taken else self.synonyms.get(name_key(name), name)
 
 
 def read_fleet(
-    paths: Sequence[PathLike], hints: Hints, given: dict[str, Any], readings: list[Reading]
+    paths: Sequence[PathLike],
+    hints: Hints,
+    given: dict[str, Any],
+    readings: list[Reading],
+    load_column: str = "",
 ) -> tuple[list[CostTable], dict[str, Any]]:
-    """The costs and the options. `readings` is filled on the way."""
+    """The costs in the files, and the constructor's keyword arguments.
+
+    `given` holds the user's options: the constructor's, `stops` and `speed`. Those that are None
+    count as not given. `readings` is filled on the way, so that it can be shown after an error too.
+    `load_column` is the heading of the column that the capacity is given for, or "".
+    """
     options = with_map({name: value for name, value in given.items() if value is not None}, hints)
-    path, stops, found = options.pop("stops", None), None, dict[str, Any]()
-    options["objectives"], hints = hints.objectives or None, replace(hints, objectives=())
-    if len(paths) == 1 and is_fleet_file(paths[0]):
-        reading, found = read_instance(paths[0], hints)
-        readings.append(reading)
-        tables = reading.tables()
-    elif paths or path:
-        readings += read_all(paths or [path], hints)
-        tables = tables_of(readings, hints)
-        for reading in readings if not paths or path in paths else ():
-            reading.ignored.clear()  # the table of stops tells what it leaves
-    else:
-        raise ValueError("name the files that hold the costs")
-    tables = aligned_tables(tables)
-    if set(map(name_key, options.get("names", ()))) == set(map(name_key, tables[0].names or [""])):
-        tables = aligned_tables(tables, options["names"])  # the stops' rows must follow this order
-    n, names = len(tables[0]), tables[0].names
-    if path is not None:
-        grids = list(grids_of(Source(path, hints.encoding), replace(hints, layout=None)).values())
-        if len(grids) != 1:
-            raise ValueError(f"{path}: the stops must be one table, but it has {len(grids)} sheets")
-        readings.append((stops := read_stops(grids[0])).reading)
-        if not names and stops.namings and len(stops.namings[0]) == n:
-            names = options.setdefault("names", stops.namings[0])
-        if "map" not in options and not any(table.map for table in tables):
-            with suppress(ValueError):
-                map_for(drawn := read_map(path, hints), names, n)
-                options["map"] = drawn
-    named_depot = [i for i, name in enumerate(names or ()) if name_key(name) == "depot"]
-    depot = found.get("depot", next(iter(named_depot), 0))
-    if "depot" in options:
-        depot = Places(n, names, options.get("names", ())).find("depot", options["depot"])
-    options["depot"] = Position(depot)
-    if clock := _clock(tables, options, stops):
-        options["travel_time"] = clock
-    if stops:
-        found |= _stop_options(
-            stops, names, n, options["depot"], (clock and clock.per_minute) or 1.0
+    stops_path = options.pop("stops", None)
+    speed = options.pop("speed", None)
+    # A fleet's objectives need not be matrices, so the constructor chooses them, not the readers.
+    objectives = hints.objectives
+    hints = replace(hints, objectives=())
+
+    files = _read_files(paths, stops_path, hints, readings, load_column, options)
+    stops = files.stops
+    if load_column and stops is None and name_key(load_column) not in ("demand", "demands"):
+        raise OptionError(
+            f"--capacity {load_column}=... names a column, but no table has the stops"
         )
-    return tables, {**found, **options}
+    options["objectives"] = [files.proper_name(name) for name in objectives] or None
+    if isinstance(options.get("travel_time"), str):
+        options["travel_time"] = files.proper_name(options["travel_time"])
+    tables = _in_final_order(files.tables, options.get("names", ()))
+    n = len(tables[0])
+    names = tables[0].names
+
+    rows = None
+    if stops is not None:
+        if not names and stops.namings and len(stops) == n:
+            names = options.setdefault("names", stops.namings[0])
+            _warn_of_shuffled_numbers(stops)
+        rows = StopRows(stops, names, n)
+        if stops.places and "map" not in options and not any(table.map for table in tables):
+            with suppress(ValueError):  # The table need not have coordinates for all places.
+                map_for(stops.places, names, n)
+                options["map"] = stops.places
+
+    per_minute = _settle_times(tables, stops, speed, hints, options)
+    depot = _depot(files, rows, names, options)
+    options["depot"] = Position(depot)
+    from_table = {} if rows is None else rows.arguments(depot, per_minute)
+    arguments = files.arguments | from_table | options
+    if stops and "capacity" not in arguments and np.any(from_table.get("demands", 0)):
+        stops.account.warn(
+            f"{stops.label('demand')} limits no vehicle, as there is no capacity; give one with "
+            + option("capacity", "VALUE")
+        )
+    return tables, arguments
+
+
+def _read_files(
+    paths: Sequence[PathLike],
+    stops_path: PathLike | None,
+    hints: Hints,
+    readings: list[Reading],
+    load_column: str,
+    given: Collection[str],
+) -> _Files:
+    if not paths and not stops_path:
+        raise ValueError("name the files that hold the costs")
+    if len(paths) == 1 and is_fleet_file(paths[0]):
+        reading, arguments = read_instance(paths[0], hints, given)
+        readings.append(reading)
+        files = _Files(reading.tables(), reading.account, arguments=arguments)
+    else:
+        files = _read_costs(paths, stops_path, hints, readings, load_column)
+
+    if stops_path and files.stops is None:
+        with building(f"the table of {stops_path}"):
+            grid = grid_of_stops(source_of(stops_path, hints), hints)
+            files.stops = StopTable(grid, gives_costs=False, load_column=load_column)
+        files.account = files.stops.account
+        readings.append(files.stops.reading)
+    return files
+
+
+def _read_costs(
+    paths: Sequence[PathLike],
+    stops_path: PathLike | None,
+    hints: Hints,
+    readings: list[Reading],
+    load_column: str,
+) -> _Files:
+    """The files of costs. The table of stops may be one of them, and is if it is the only file."""
+    stops = None
+    synonyms = {}
+    all_paths = list(paths) or [stops_path or ""]
+    for path in all_paths:
+        grid = None
+        is_given_as_stops = stops_path and os.path.abspath(path) == os.path.abspath(stops_path)
+        if stops is None and (is_given_as_stops or (len(paths) == 1 and not stops_path)):
+            with building(f"the table of {path}"):
+                source = source_of(path, hints)
+                grid = grid_if_stops(source, hints) if paths else grid_of_stops(source, hints)
+        if grid is None:
+            readings += read_all([path], hints)
+            continue
+
+        stops = StopTable(grid, gives_costs=True, load_column=load_column)
+        assert stops.places is not None
+        if hints.layout == "coordinates":
+            hints.obey("layout")
+        # Like any file of costs, a plain list of places gives the objective its own name.
+        has_rules = stops.has(*(role for role in FLEET_ROLES if role != "prize"))
+        label = _DISTANCE if has_rules and not stops_path else source.stem
+        stops.places.label = label
+        stops.places.unit = stops.places.unit or hints.unit_of(_DISTANCE, source.stem)
+        synonyms = dict.fromkeys((_DISTANCE, name_key(source.stem)), label)
+        readings.append(stops.reading)
+    account = stops.account if stops else readings[0].account
+    return _Files(tables_of(readings, hints), account, stops, synonyms=synonyms)
+
+
+def _in_final_order(tables: list[CostTable], names: Sequence[str]) -> list[CostTable]:
+    """The tables with their places in the order that the constructor will give them.
+
+    The argument `names` sets that order if it holds the tables' own names. It must be known here,
+    since the stops' rows are handed on by position.
+    """
+    tables = aligned_tables(tables)
+    own_names = tables[0].names or [""]  # The blank keeps two empty lists from matching.
+    if set(map(name_key, names)) == set(map(name_key, own_names)):
+        return aligned_tables(tables, names)
+    return tables
+
+
+def _warn_of_shuffled_numbers(stops: StopTable) -> None:
+    """Warn if rows that go by position are numbered in another order, as after sorting them."""
+    names = stops.namings[0]
+    for start in (0, 1):
+        numbers = [str(number) for number in range(start, start + len(names))]
+        if names != numbers and set(names) == set(numbers):
+            stops.account.warn(
+                "the rows are matched with the costs in their order, not by their numbers, as the "
+                "costs name no places; sort the rows, or give the costs a header"
+            )
+
+
+def _depot(
+    files: _Files, rows: StopRows | None, names: Sequence[str] | None, options: dict[str, Any]
+) -> int:
+    """The depot that the user names, or else that the files do."""
+    clues = Clues(files.account, names)
+    if files.stops and rows:
+        marked = [rows.places[row] for row in files.stops.depots]
+        clues = clues._replace(aliases=rows.aliases(), marked=marked)
+        if files.stops.has("demand") and rows.by_place("demand").any():
+            clues = clues._replace(demands=rows.by_place("demand"))
+        if "closes" in files.stops.numbers:
+            clues = clues._replace(closes=rows.by_place("closes", np.inf))
+    if "depot" in options:
+        places = Places(len(files.tables[0]), labels=names, aliases=options.get("names", ()))
+        depot = places.find("depot", options["depot"])
+        enter_told_depot(depot, clues)
+        return depot
+    if "depot" in files.arguments and not clues.marked:
+        return int(files.arguments["depot"])
+    return find_depot(clues)
+
+
+def _settle_times(
+    tables: list[CostTable],
+    stops: StopTable | None,
+    speed: float | None,
+    hints: Hints,
+    options: dict[str, Any],
+) -> float:
+    """Read the stops' times, and set the option `travel_time` if they or a speed call for it.
+
+    Returns how many of the travel times' unit make a minute, or 1 if that does not matter.
+    """
+    given = options.get("travel_time")
+    is_named = given is not None
+    if speed is not None:
+        if is_named or not speed > 0:
+            raise ValueError("give either a positive speed or the travel times")
+        stated = stops.stated_unit if stops and stops.source == tables[0].source else ""
+        times = travel.times_at_speed(tables, speed, hints, stated)
+    elif (stops and stops.has_times()) or options.keys() & {"time_windows", "service_times"}:
+        times = travel.given_times(tables, given, hints)
+    else:
+        return 1.0
+    options["travel_time"] = times
+
+    if stops:
+        stops.read_times(travel.travel_unit(times, hints, is_named=is_named))
+    if stops and stops.in_minutes:
+        times.per_minute = travel.per_minute(times, hints, is_named=is_named)
+    elif not is_named:
+        travel.warn_unless_times(times)
+    return times.per_minute or 1.0

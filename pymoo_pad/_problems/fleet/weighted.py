@@ -1,7 +1,8 @@
-"""One weighted and capped problem, solved by PyVRP (Wouda, Lan and Kool, 2024).
+"""One goal, solved by PyVRP (Wouda, Lan and Kool, 2024).
 
-PyVRP takes whole numbers, hard windows and disjoint pairs whose load is on board only between
-them. So its plan is a start: it is measured, and mended if need be, by our own rules.
+PyVRP takes integers, hard windows, and disjoint pairs whose load is on board only between their
+two stops. So the problem that it gets is only close to ours, and its plan is a start: a walk
+measures that plan by our own rules, and mends it if need be.
 """
 
 import threading
@@ -15,13 +16,38 @@ from typing import Any
 import numpy as np
 
 from pymoo_pad._base.arrays import Array
-from pymoo_pad._problems.fleet.insertion import Goal
-from pymoo_pad._problems.fleet.plans import CLOSES, DEMAND, OPENS, PRIZE, SERVICE, Fleet, set_off
+from pymoo_pad._problems.fleet.goal import Goal
+from pymoo_pad._problems.fleet.plans import (
+    CLOSES,
+    DEMAND,
+    OPENS,
+    PRIZE,
+    SERVICE,
+    Fleet,
+    departure_time,
+)
 
-_TYPICAL_LEG, _LARGEST = 10_000, 2**36  # in PyVRP's units, which its penalties multiply by 10^5
+#: Distances, times and loads are each scaled so that a typical one is about this integer. Raising
+#: it rounds them more finely.
+_TYPICAL_INTEGER = 10_000
+#: The typical one is judged from at most this many values.
+_SAMPLE_SIZE = 10_000
+#: The largest integer that PyVRP gets. It leaves room in 64 bits for penalties to multiply it.
+_LARGEST_INTEGER = 2**36
+#: What is added to the scaled cap, since the rounded legs of a route may add up to a little more.
+_CAP_SLACK = 10
+
+# PyVRP's own settings suit long runs, and its penalties would never adapt in ours.
+#: The solutions between two updates of the penalties. Raising it makes them adapt more slowly.
+_PENALTY_PERIOD = 20
+#: The largest penalty for a violation. Raising it presses harder towards feasible plans.
+_LARGEST_PENALTY = 2000
+#: The length of the history for late acceptance. Raising it accepts worse plans for longer.
+_HISTORY_LENGTH = 20
 
 
-def library() -> Any:
+def import_pyvrp() -> Any:
+    """The module `pyvrp`, or an ImportError that says how to install it."""
     try:
         import pyvrp
     except ImportError:
@@ -29,132 +55,41 @@ def library() -> Any:
     return pyvrp
 
 
-def _whole(values: Array | float, rounding: Callable[[Any], Any] = np.rint) -> Any:
-    return np.clip(rounding(values), 0, _LARGEST).astype(np.int64)
+def _integers(values: Array | float, rounding: Callable[[Any], Any] = np.rint) -> Any:
+    """The values rounded, and clipped to the range that PyVRP gets."""
+    return np.clip(rounding(values), 0, _LARGEST_INTEGER).astype(np.int64)
 
 
-def _scale(values: Array) -> float:
-    """Whole numbers stay as they are, or are multiplied, unless they are huge."""
-    sample = np.abs(values.ravel()[:: 1 + values.size // 10_000])
+def _integer(value: float, rounding: Callable[[Any], Any] = np.rint) -> int:
+    return int(_integers(value, rounding))
+
+
+def _scale_for(values: Array) -> float:
+    """The factor that takes a typical one of the values to about `_TYPICAL_INTEGER`.
+
+    Unless the values are too large, the factor is whole, so that whole numbers need no rounding.
+    """
+    stride = 1 + values.size // _SAMPLE_SIZE
+    sample = np.abs(values.ravel()[::stride])
     typical = np.median(sample[sample > 0]) if sample.any() else 1.0
-    return float(np.floor(_TYPICAL_LEG / typical) or _TYPICAL_LEG / typical)
+    scale = _TYPICAL_INTEGER / typical
+    return float(np.floor(scale) if scale >= 1 else scale)
 
 
-class Translation:
-    """A fleet and a goal as PyVRP's data."""
-
-    def __init__(self, fleet: Fleet, goal: Goal, *, keeps_windows: bool) -> None:
-        self.fleet, self.pyvrp = fleet, library()
-        stops, n = fleet.stops, len(fleet.stops)
-        firsts = [
-            (int(a), s)
-            for s in range(n)
-            for a, is_first in fleet.partners[fleet.partner_starts[s] : fleet.partner_starts[s + 1]]
-            if is_first
-        ]
-        # It refuses a pair whose windows are in the wrong order, which soft ones may be.
-        self.pairs = [
-            (a, b)
-            for a, b in firsts
-            if fleet.rings[a] == b
-            and fleet.rings[b] == a
-            and stops[a, OPENS] < stops[b, CLOSES] - 1
-        ]
-        self.clients = sorted(
-            set(range(n)) - {fleet.depot, *(s for pair in self.pairs for s in pair)}
-        )
-        # Its one cap is on its one distance, so a capped problem goes by the first matrix alone.
-        is_capped = goal.cap < np.inf
-        weights = goal.totals.copy()
-        if is_capped:
-            weights[1 : len(weights) - fleet.has_forbidden] = 0
-        distances = (fleet.costs * weights).sum(axis=2)
-        unit = _scale(distances)
-        self._distances = _whole(unit * (distances - min(distances.min(), 0)))
-        self._has_windows = keeps_windows and len(fleet.times) > 0
-        self._tick, self._start = _scale(fleet.times) if self._has_windows else 0.0, set_off(fleet)
-        self._durations = (
-            _whole(self._tick * fleet.times, np.ceil) if self._has_windows else 0 * self._distances
-        )
-        self._load = _scale(stops[:, DEMAND])
-        self._prizes = _whole(unit * goal.missed * stops[:, PRIZE])
-        vehicle = {
-            "capacity": [int(_whole(self._load * fleet.capacity, np.floor))],
-            "fixed_cost": int(_whole(unit * goal.vehicles)),
-        }
-        if is_capped:
-            vehicle["max_distance"] = int(_whole(unit * weights[0] * goal.cap + 10))
-        self.data = self._data(
-            self.pyvrp.VehicleType(
-                goal.most_routes, **vehicle, **self._window(fleet.depot, "", service=False)
-            )
-        )
-
-    def _window(self, stop: int, prefix: str, *, service: bool = True) -> dict[str, int]:
-        if not self._has_windows:
-            return {}
-        opens, closes, duration = self.fleet.stops[stop, [OPENS, CLOSES, SERVICE]]
-        early = int(_whole(self._tick * (opens - self._start), np.ceil))
-        window = {
-            "tw_early": early,
-            "tw_late": max(early, int(_whole(self._tick * (closes - self._start), np.floor))),
-        }
-        window |= (
-            {"service_duration": int(_whole(self._tick * duration, np.ceil))} if service else {}
-        )
-        return {prefix + key: value for key, value in window.items()}
-
-    def _wish(self, *stops: int) -> dict[str, Any]:
-        return {
-            "prize": int(self._prizes[list(stops)].sum()),
-            "required": not self.fleet.stops[list(stops), PRIZE].all(),
-        }
-
-    def _amount(self, *stops: int) -> list[int]:
-        return [int(_whole(self._load * self.fleet.stops[list(stops), DEMAND].sum(), np.ceil))]
-
-    def _data(self, vehicle: Any) -> Any:
-        pyvrp = self.pyvrp
-        for matrix in (self._distances, self._durations):
-            np.fill_diagonal(matrix, 0)
-        clients = [
-            pyvrp.Client(s, delivery=self._amount(s), **self._window(s, ""), **self._wish(s))
-            for s in self.clients
-        ]
-        shipments = [
-            pyvrp.Shipment(
-                a,
-                b,
-                **self._window(a, "pickup_"),
-                **self._window(b, "delivery_"),
-                amount=self._amount(a, b),
-                **self._wish(a, b),
-            )
-            for a, b in self.pairs
-        ]
-        places = [pyvrp.Location(0, 0)] * len(self._distances)
-        depots = [pyvrp.Depot(self.fleet.depot)]
-        return pyvrp.ProblemData(
-            places,
-            clients,
-            depots,
-            [vehicle],
-            [self._distances],
-            [self._durations],
-            shipments=shipments,
-        )
-
-    def routes(self, solution: Any) -> list[list[int]]:
-        def stop(visit: Any) -> int:
-            return (
-                self.clients[visit.idx]
-                if visit.is_client()
-                else self.pairs[visit.idx][visit.is_delivery()]
-            )
-
-        return [
-            [stop(visit) for visit in route if not visit.is_depot()] for route in solution.routes()
-        ]
+def _shipments(fleet: Fleet) -> list[tuple[int, int]]:
+    """The pairs that PyVRP can take, as (first, second). It gets the others' stops one by one."""
+    shipments = []
+    for second in range(len(fleet.stops)):
+        partners = fleet.partners[fleet.partner_starts[second] : fleet.partner_starts[second + 1]]
+        for partner, partner_is_first in partners.tolist():
+            if not partner_is_first:
+                continue
+            is_disjoint = fleet.rings[partner] == second and fleet.rings[second] == partner
+            # PyVRP refuses a pair whose windows are in the wrong order, which soft ones may be.
+            is_in_order = fleet.stops[partner, OPENS] < fleet.stops[second, CLOSES] - 1
+            if is_disjoint and is_in_order:
+                shipments.append((partner, second))
+    return shipments
 
 
 class _WithoutPenaltyWarning:
@@ -172,7 +107,7 @@ class _WithoutPenaltyWarning:
     def __enter__(self) -> None:
         with self._lock:
             if self._n_inside == 0:
-                category = library().exceptions.PenaltyBoundWarning
+                category = import_pyvrp().exceptions.PenaltyBoundWarning
                 ignoring = warnings.catch_warnings(action="ignore", category=category)
                 self._filters.enter_context(ignoring)
             self._n_inside += 1
@@ -187,17 +122,154 @@ class _WithoutPenaltyWarning:
 _WITHOUT_PENALTY_WARNING = _WithoutPenaltyWarning()
 
 
-def solve_with_pyvrp(
-    problem: Translation, iterations: float, seconds: float, seed: int, expired: Callable[[], bool]
-) -> list[list[int]]:
-    pyvrp, deadline, done = problem.pyvrp, time.perf_counter() + seconds, count()
+class PyvrpProblem:
+    """A fleet and a goal as PyVRP's data. Without `keeps_windows`, all times are ignored.
 
-    def stop(_: float) -> bool:
-        return next(done) >= iterations or time.perf_counter() > deadline or expired()
+    PyVRP's distances are the legs' weighted costs. Loads and times are rounded against the plan:
+    amounts up, and limits down.
+    """
 
-    # Its penalties are tuned for long runs, and would never adapt in ours.
-    penalty = pyvrp.PenaltyParams(solutions_between_updates=20, max_penalty=2000)
-    params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(history_length=20), penalty)
-    with _WITHOUT_PENALTY_WARNING:
-        result = pyvrp.solve(problem.data, stop, seed, collect_stats=False, params=params)
-    return problem.routes(result.best)
+    def __init__(self, fleet: Fleet, goal: Goal, *, keeps_windows: bool) -> None:
+        self._pyvrp = import_pyvrp()
+        self._fleet = fleet
+        self._goal = goal
+        self._has_windows = keeps_windows and len(fleet.times) > 0
+
+        self._shipments = _shipments(fleet)
+        shipped = {stop for pair in self._shipments for stop in pair}
+        self._clients = sorted(set(range(len(fleet.stops))) - shipped - {fleet.depot})
+
+        leg_costs = self._leg_costs()
+        self._cost_scale = _scale_for(leg_costs)
+        self._time_scale = _scale_for(fleet.times) if self._has_windows else 0.0
+        self._load_scale = _scale_for(fleet.stops[:, DEMAND])
+        self._prizes = _integers(self._cost_scale * goal.prize_weight * fleet.stops[:, PRIZE])
+        self._data = self._problem_data(leg_costs)
+
+    def solve(
+        self, *, iterations: float, seconds: float, seed: int, expired: Callable[[], bool]
+    ) -> list[list[int]]:
+        """The routes of PyVRP's best plan, which need not be feasible.
+
+        PyVRP stops after the iterations, after the seconds, or once `expired()` is true.
+        """
+        pyvrp = self._pyvrp
+        deadline = time.perf_counter() + seconds
+        n_done = count()
+
+        def should_stop(_best_cost: float) -> bool:
+            return next(n_done) >= iterations or time.perf_counter() > deadline or expired()
+
+        search = pyvrp.IteratedLocalSearchParams(history_length=_HISTORY_LENGTH)
+        penalty = pyvrp.PenaltyParams(
+            solutions_between_updates=_PENALTY_PERIOD, max_penalty=_LARGEST_PENALTY
+        )
+        params = pyvrp.SolveParams(search, penalty)
+        with _WITHOUT_PENALTY_WARNING:
+            result = pyvrp.solve(self._data, should_stop, seed, collect_stats=False, params=params)
+        return [self._stops_of(route) for route in result.best.routes()]
+
+    def _stops_of(self, route: Any) -> list[int]:
+        """One of PyVRP's routes as our stops, without the depot."""
+        stops = []
+        for activity in route:
+            if activity.is_client():
+                stops.append(self._clients[activity.idx])
+            elif not activity.is_depot():
+                first, second = self._shipments[activity.idx]
+                stops.append(second if activity.is_delivery() else first)
+        return stops
+
+    def _leg_costs(self) -> Array:
+        """The weighted cost of each leg, as [from, to]."""
+        weights = self._goal.matrix_weights.copy()
+        if self._goal.cap < np.inf:
+            # PyVRP can cap only the distance that it minimises, so that must be the length alone.
+            # The matrix of forbidden legs keeps its weight.
+            end = len(weights) - 1 if self._fleet.has_forbidden else len(weights)
+            weights[1:end] = 0
+        return (self._fleet.costs * weights).sum(axis=2)
+
+    def _problem_data(self, leg_costs: Array) -> Any:
+        pyvrp = self._pyvrp
+        shift = min(leg_costs.min(), 0)  # PyVRP takes no negative distances.
+        distances = _integers(self._cost_scale * (leg_costs - shift))
+        np.fill_diagonal(distances, 0)
+        if self._has_windows:
+            durations = _integers(self._time_scale * self._fleet.times, np.ceil)
+            np.fill_diagonal(durations, 0)
+        else:
+            durations = np.zeros_like(distances)
+
+        locations = [pyvrp.Location(0, 0)] * len(distances)  # Only the matrices matter.
+        clients = [self._client(stop) for stop in self._clients]
+        shipments = [self._shipment(first, second) for first, second in self._shipments]
+        return pyvrp.ProblemData(
+            locations=locations,
+            clients=clients,
+            depots=[pyvrp.Depot(self._fleet.depot)],
+            vehicle_types=[self._vehicle_type()],
+            distance_matrices=[distances],
+            duration_matrices=[durations],
+            shipments=shipments,
+        )
+
+    def _vehicle_type(self) -> Any:
+        goal = self._goal
+        options = {
+            "capacity": [_integer(self._load_scale * self._fleet.capacity, np.floor)],
+            "fixed_cost": _integer(self._cost_scale * goal.vehicle_weight),
+        }
+        if goal.cap < np.inf:
+            scaled_cap = self._cost_scale * goal.matrix_weights[0] * goal.cap
+            options["max_distance"] = _integer(scaled_cap + _CAP_SLACK)
+        if self._has_windows:
+            options["tw_early"], options["tw_late"] = self._window(self._fleet.depot)
+        return self._pyvrp.VehicleType(goal.most_routes, **options)
+
+    def _client(self, stop: int) -> Any:
+        return self._pyvrp.Client(
+            stop,
+            delivery=self._load([stop]),
+            **self._time_options(stop),
+            **self._prize_options([stop]),
+        )
+
+    def _shipment(self, first: int, second: int) -> Any:
+        return self._pyvrp.Shipment(
+            first,
+            second,
+            amount=self._load([first, second]),
+            **self._time_options(first, prefix="pickup_"),
+            **self._time_options(second, prefix="delivery_"),
+            **self._prize_options([first, second]),
+        )
+
+    def _load(self, stops: list[int]) -> list[int]:
+        """The stops' summed demand. PyVRP takes a list, with an entry for each kind of load."""
+        demand = self._fleet.stops[stops, DEMAND].sum()
+        return [_integer(self._load_scale * demand, np.ceil)]
+
+    def _window(self, stop: int) -> tuple[int, int]:
+        """A stop's time window on PyVRP's clock, which starts when the vehicles set off."""
+        opens, closes = self._fleet.stops[stop, [OPENS, CLOSES]] - departure_time(self._fleet)
+        early = _integer(self._time_scale * opens, np.ceil)
+        late = _integer(self._time_scale * closes, np.floor)
+        return early, max(early, late)
+
+    def _time_options(self, stop: int, prefix: str = "") -> dict[str, int]:
+        """PyVRP's keyword arguments for a stop's window and service time."""
+        if not self._has_windows:
+            return {}
+        early, late = self._window(stop)
+        service = _integer(self._time_scale * self._fleet.stops[stop, SERVICE], np.ceil)
+        return {
+            f"{prefix}tw_early": early,
+            f"{prefix}tw_late": late,
+            f"{prefix}service_duration": service,
+        }
+
+    def _prize_options(self, stops: list[int]) -> dict[str, Any]:
+        """PyVRP's keyword arguments for stops that are served together or not at all."""
+        are_all_optional = self._fleet.stops[stops, PRIZE].all()
+        return {"prize": int(self._prizes[stops].sum()), "required": not are_all_optional}

@@ -1,180 +1,72 @@
-"""The search over tours and choices.
+"""The default search over tours and choices.
 
-Under one weight each pair has one best choice, so the tour engines solve the weighted problems
-and find the Pareto moves. Switches and sweeps then vary the choices of an order.
+Under one vector of weights each pair of stops has one best choice, which leaves a plain TSP. So
+the tour engines solve the weighted problems, and find the moves that change the order of the
+stops. For a given order, switches (switching.py) and a beam search (beam_search.py) then vary the
+choices. base_engine.py describes the rows.
 """
 
 import copy
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from pymoo_pad._archive.archive import Archive, Batch
-from pymoo_pad._base.arrays import Array, first_cell, row_blocks
-from pymoo_pad._base.encodings import as_rows, check_permutations
+from pymoo_pad._archive.archive import Batch
+from pymoo_pad._base.arrays import Array
+from pymoo_pad._problems.multimodal.base_engine import (
+    BaseChoiceEngine,
+    rows_by_subproblem,
+    task_for_plain_tours,
+)
+from pymoo_pad._problems.multimodal.beam_search import front_of_tour
 from pymoo_pad._problems.multimodal.choices import Choices
-from pymoo_pad._problems.multimodal.switching import Switches, sweep, switch_choices
-from pymoo_pad._problems.tsp.engine import nearly_feasible_route
 from pymoo_pad._problems.tsp.graph import Graph
-from pymoo_pad._problems.tsp.moves.choices import ChoiceVisit, Options
-from pymoo_pad._problems.tsp.moves.pareto_moves import Starts
+from pymoo_pad._problems.tsp.moves.choices import ChoiceVisit
+from pymoo_pad._problems.tsp.moves.pareto_moves import StartTours
 from pymoo_pad._problems.tsp.tuned import TunedEngine
 from pymoo_pad._search.engine import Engine
-from pymoo_pad._search.task import EngineTask, Places
+from pymoo_pad._search.task import EngineTask
 
 
 @dataclass(frozen=True)
-class Tuning:
-    """The benchmark suite `modes` fits these. Each buys rarer points with time."""
+class BeamTuning:
+    """How much beam search is done. Raising any of these tries more solutions, in more time."""
 
-    #: A weighted problem's best orders that are swept, and the solutions that a sweep holds.
-    swept: int = 4
-    beam: int = 200
-    #: A pull also tries the choices of some random orders: this number divided by the square of the
-    #: stops. So only tiny instances get any, and there they reach orders that no weight prefers.
-    random_orders: int = 300
-    #: Orders that a later visit sweeps, for each sub-problem.
-    revisited: int = 2
-    #: A weight of 0 counts as this share of the others, so that ties between choices are broken.
-    tie_break: float = 1e-9
+    #: The most solutions that one beam search holds, and so offers.
+    width: int = 200
+    #: How many of a weighted problem's best tours get a beam search.
+    best_tours: int = 4
+    #: In a pull, random tours get one too. Their number is this one divided by the square of the
+    #: number of stops and rounded down, so at 300 there are none beyond 17 stops.
+    random_tours: int = 300
+    #: How many of a sub-problem's solutions get one when they are explored again.
+    revisited_tours: int = 2
 
 
-class _Orders(TunedEngine):
-    """The tour engine's Pareto moves, under one weight's choices."""
+class _TourMoves(TunedEngine):
+    """The tour engine, of which only `explore` is used, on rows that hold choices too."""
 
+    #: Prices a move and writes its result, with the choices. It is set before each `explore`.
     visit: ChoiceVisit
-    uses_shared_sites = False  # stops that are twins under one choice may differ under another
+    uses_shared_sites = False  # Stops that are twins under one choice may differ under another.
 
-    def _visit(self, starts: Starts) -> ChoiceVisit:
+    def _visit(self, starts: StartTours) -> ChoiceVisit:
         return self.visit
 
 
-def split_solutions(X: Array, n: int) -> tuple[Array, Array]:
-    """The checked routes, and each leg's number among its pair's choices."""
-    rows = as_rows(X, 2 * n)
-    genes = rows[:, n:]
-    is_valid = (genes >= 0) & (genes < 2**31) & (genes == np.rint(genes))
-    if (cell := first_cell(~is_valid)) is not None:
-        row, leg = cell
-        raise ValueError(
-            f"solution {row} has the choice {genes[row, leg]}, which is no whole number of at "
-            "least 0"
-        )
-    return check_permutations(rows[:, :n], n), genes.astype(np.int64)
+class ChoiceEngine(BaseChoiceEngine):
+    """The engine of `PAD()` for a tour with choices.
 
-
-class ChoiceRows(Engine):
-    """What the engines of a tour with choices share.
-
-    A row is a cycle of the graph's nodes, then the choice of the edge that leaves each place.
+    Args:
+        choices: The choices between the stops.
+        graph_of: Builds the graph of costs [from, to, objective] with one choice a pair.
+        solver_of: Builds the tour engine that solves a weighted problem on such costs.
+        scales: Each objective's scale.
+        n_subproblems: The number of sub-problems in the run.
     """
 
-    tuning = Tuning()
-
-    def __init__(self, choices: Choices, graph_of: Callable[[Array], Graph], scales: Array) -> None:
-        """`graph_of` takes the costs with one choice a pair."""
-        self.choices, self.scales = choices, scales
-        self.graph = graph_of(choices.matrices(0))
-        self.weights_avoiding_outliers = self.graph.extent.avoiding
-        # The graph turns numbers of pairs into those of its nodes' edges, as it does costs.
-        numbers = np.where(
-            choices.counts > 0,
-            1.0 + np.arange(choices.counts.size).reshape(choices.counts.shape),
-            np.inf,
-        )
-        pairs = graph_of(numbers[:, :, None]).costs[:, :, 0]
-        self._pairs = np.nan_to_num(pairs, posinf=0).astype(np.int64)
-        counts = np.where(pairs < np.inf, np.maximum(self._by_node(choices.counts), 1), 0)
-        self.options = Options(self._by_node(choices.first), counts, np.array(choices.costs))
-
-    def _by_node(self, by_pair: Array) -> Array:
-        return np.concatenate([np.zeros(1, by_pair.dtype), by_pair.ravel()])[self._pairs]
-
-    def _legs(self, routes: Array) -> tuple[Array, Array]:
-        """The nodes that each leg leaves and enters; an open route's last has none."""
-        ends = routes, np.roll(routes, -1, axis=1)
-        if not self.graph.rules.closed:
-            ends = ends[0][:, :-1], ends[1][:, :-1]
-        return (2 * ends[0] + 1, 2 * ends[1]) if self.graph.rules.directed else ends
-
-    def _edge_places(self, tours: Array, routes: Array) -> Array:
-        """Where in its cycle each leg's choice stands."""
-        places = np.argsort(tours, axis=1, kind="stable")
-        tails, heads = (np.take_along_axis(places, nodes, 1) for nodes in self._legs(routes))
-        return np.where((tails + 1) % tours.shape[1] == heads, tails, heads)
-
-    def encode(self, X: Array) -> Batch:
-        routes, genes = split_solutions(X, self.graph.n_cities)
-        tours = self.graph.cycles(routes)
-        feasible = self.graph.are_feasible(tours)
-        routes, genes, tours = routes[feasible], genes[feasible], tours[feasible]
-        chosen, places = np.zeros(tours.shape, np.int64), self._edge_places(tours, routes)
-        np.put_along_axis(chosen, places, genes[:, : places.shape[1]], 1)
-        following = np.roll(tours, -1, axis=1)
-        chosen %= self.options.counts[tours, following]
-        costs = self.options.costs[self.options.first[tours, following] + chosen].sum(axis=1)
-        return Batch(np.hstack([tours, chosen.astype(np.int16)]), costs)
-
-    def decode(self, rows: Array) -> Array:
-        n, X = self.graph.n_cities, np.zeros((len(rows), 2 * self.graph.n_cities), np.int32)
-        for block in row_blocks(len(rows), 8 * rows.shape[1]):
-            tours, chosen = (
-                np.ascontiguousarray(half) for half in np.split(rows[block], 2, axis=1)
-            )
-            X[block, :n] = routes = self.graph.routes(tours)
-            places = self._edge_places(tours, routes)
-            X[block, n : n + places.shape[1]] = np.take_along_axis(chosen, places, 1)
-        return X
-
-    def least_infeasible(self) -> Array | None:
-        route = nearly_feasible_route(self.graph, self.scales)
-        return None if route is None else np.append(route, 0 * route)
-
-    def _firm(self, weights: Array) -> Array:
-        sizes = np.maximum(self.graph.extent.largest, 1)
-        return np.maximum(weights, self.tuning.tie_break * (weights * sizes).sum() / sizes)
-
-    def _graph_under(self, best: Array) -> Graph:
-        """The graph in which each pair has the costs of one choice."""
-        graph = copy.copy(self.graph)
-        costs = self.options.costs[self.options.first + self._by_node(best)]
-        graph.costs = np.where((self.options.counts > 0)[:, :, None], costs, np.inf)
-        return graph
-
-    def _with_choices(
-        self, solver: Engine, own: EngineTask, best: Array, weights: Array, task: EngineTask
-    ) -> Array:
-        """Offer the tours that a plain solver found, each leg with its best choice.
-
-        Returns the rows, best first.
-        """
-        task.count(own.n_built)
-        if not own.found():
-            return np.zeros((0, 2 * len(self.graph)), np.int16)
-        rows, costs = map(np.concatenate, zip(*own.found(), strict=True))
-        routes = solver.decode(rows[np.argsort((costs * weights).sum(axis=1), kind="stable")])
-        found = self.encode(np.hstack([routes, best[routes, np.roll(routes, -1, axis=1)]]))
-        task.offer(*found)
-        return found.rows
-
-    def _switch(self, starts: Batch, weights: Array, task: EngineTask) -> None:
-        work = Switches.empty(len(weights))
-        task.run_kernel(partial(switch_choices, starts, self.options, weights, work), starts.rows)
-
-
-def task_for_plain_tours(task: EngineTask, n_obj: int) -> EngineTask:
-    """A task like this one, whose finds stay apart since they lack their choices."""
-    own = EngineTask(Archive(n_obj), task.budget, int(task.rng.integers(2**62)), screen=False)
-    own.seconds = task.seconds
-    own.generation = task.generation
-    own.perturbation = task.perturbation
-    return own
-
-
-class ChoiceEngine(ChoiceRows):
-    """The default components."""
+    tuning = BeamTuning()
 
     def __init__(
         self,
@@ -184,67 +76,82 @@ class ChoiceEngine(ChoiceRows):
         scales: Array,
         n_subproblems: int,
     ) -> None:
-        """`solver_of` takes the costs with one choice a pair."""
         super().__init__(choices, graph_of, scales)
         self._solver_of = solver_of
-        self._orders = _Orders(self.graph, scales, n_subproblems)
-        self.perturbation = self._orders.perturbation
+        self._tour_moves = _TourMoves(self.graph, scales, n_subproblems)
+        self.perturbation = self._tour_moves.perturbation
         self._seconds_per_solve = solver_of(choices.matrices(0)).seconds_per_solve()
 
     def seconds_per_solve(self) -> float:
         return self._seconds_per_solve
 
     def solve(self, weights: Array, task: EngineTask) -> None:
-        """The plain TSP of the best choices, under the task's noise if it has any."""
-        best = self.choices.best(self._firm(weights))
-        solver = self._solver_of(self.choices.matrices(best))
-        own = task_for_plain_tours(task, len(weights))
-        solver.solve(weights, own)
-        rows = self._with_choices(solver, own, best, weights, task)
-        self._sweep(rows[: self.tuning.swept], weights, task)
+        """Solve the plain TSP of the best choices, and vary the choices of its best tours.
+
+        The task's perturbation, if it has one, applies to that TSP.
+        """
+        best_ranks = self.choices.best(self._with_tie_break(weights))
+        solver = self._solver_of(self.choices.matrices(best_ranks))
+        plain_task = task_for_plain_tours(task, len(weights))
+        solver.solve(weights, plain_task)
+        rows = self._offer_with_choices(solver, plain_task, best_ranks, weights, task)
+        self._offer_fronts_of(rows[: self.tuning.best_tours], weights, task)
 
     def improve(self, x: Array, weights: Array, task: EngineTask) -> None:
+        """Solve afresh, without `x`. On a tiny instance, vary the choices of random tours too."""
         self.solve(weights, task)
-        n, rules = self.graph.n_cities, self.graph.rules
-        routes = np.argsort(task.rng.random((self.tuning.random_orders // n**2, n)), axis=1)
-        for place, stop in ((0, rules.start), (n - 1, rules.end)):
-            if stop is not None:
-                routes[routes == stop], routes[:, place] = routes[:, place].copy(), stop
-        self._sweep(self.encode(np.hstack([routes, 0 * routes])).rows, weights, task)
-
-    def _sweep(self, rows: Array, weights: Array, task: EngineTask) -> None:
-        for row in rows:
-            if not task.expired():
-                task.offer(
-                    *sweep(
-                        row[: len(self.graph)], self.options, self._firm(weights), self.tuning.beam
-                    )
-                )
+        routes = self._random_routes(task.rng)
+        feasible = self.encode(np.hstack([routes, np.zeros_like(routes)]))
+        self._offer_fronts_of(feasible.rows, weights, task)
 
     def explore(self, X: Array, weights: Array, task: EngineTask) -> None:
-        places = task.places
-        for home in np.unique(places.homes):
+        """Offer neighbours with other choices, and then neighbours with other orders."""
+        locations = task.locations
+        for rows in rows_by_subproblem(task):
+            starts = Batch(X[rows], locations.costs[rows])
+            slope = weights[rows[0]]
+            self._offer_switches(starts, slope, task)
+            if locations.revisited:
+                shuffled = task.rng.permutation(starts.rows)
+                self._offer_fronts_of(shuffled[: self.tuning.revisited_tours], slope, task)
+            # The tour engine reads from the task where the rows that it is given lie.
+            task.locations = locations._replace(
+                costs=starts.costs,
+                subproblems=locations.subproblems[rows],
+                excess=locations.excess[rows],
+            )
+            self._tour_moves_under(slope).explore(starts.rows, weights[rows], task)
+
+    def _random_routes(self, rng: np.random.Generator) -> Array:
+        """Draw routes that keep to a fixed start and end, but perhaps not to the other rules."""
+        n = self.graph.n_cities
+        n_routes = self.tuning.random_tours // n**2
+        routes = np.argsort(rng.random((n_routes, n)), axis=1)
+        rules = self.graph.rules
+        for position, stop in ((0, rules.start), (n - 1, rules.end)):
+            if stop is not None:
+                displaced = routes[:, position].copy()
+                routes[routes == stop] = displaced
+                routes[:, position] = stop
+        return routes
+
+    def _offer_fronts_of(self, rows: Array, weights: Array, task: EngineTask) -> None:
+        """For each row's tour, offer the choices that a beam search finds."""
+        for row in rows:
             if task.expired():
                 return
-            rows = np.flatnonzero(places.homes == home)
-            starts, weight = Batch(X[rows], places.costs[rows]), weights[rows[0]]
-            self._switch(starts, weight, task)
-            if places.revisited:
-                self._sweep(
-                    task.rng.permutation(starts.rows)[: self.tuning.revisited], weight, task
-                )
-            task.places = Places(
-                starts.costs,
-                places.homes[rows],
-                places.excess[rows],
-                places.revisited,
-                places.hurried,
-            )
-            self._under(weight).explore(starts.rows, weights[rows], task)
+            tour = row[: len(self.graph)]
+            beam_weights = self._with_tie_break(weights)
+            front = front_of_tour(tour, self.node_choices, beam_weights, self.tuning.width)
+            task.offer(front.rows, front.costs)
 
-    def _under(self, weights: Array) -> _Orders:
-        """A view of the tour engine, which shares its pools of moves."""
-        orders, best = copy.copy(self._orders), self.choices.best(weights)
-        orders.graph = self._graph_under(best)
-        orders.visit = ChoiceVisit.on(self.options, self._by_node(best))
-        return orders
+    def _tour_moves_under(self, weights: Array) -> _TourMoves:
+        """Return the tour engine on each pair's best choice under the weights.
+
+        It is a shallow copy, so that all tasks share the pools of moves but not the graph.
+        """
+        best_ranks = self.choices.best(weights)
+        tour_moves = copy.copy(self._tour_moves)
+        tour_moves.graph = self._graph_under(best_ranks)
+        tour_moves.visit = ChoiceVisit.on(self.node_choices, self._by_edge(best_ranks))
+        return tour_moves

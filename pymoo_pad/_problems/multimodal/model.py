@@ -3,33 +3,44 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
 from pymoo_pad._base.arrays import Array
+from pymoo_pad._base.forms import Block, Step
 from pymoo_pad._base.names import counted, name_key
-from pymoo_pad._base.solutions import Block, Step
 from pymoo_pad._files.stored.fronts import SavedFront
-from pymoo_pad._problems.compiled import CompiledProblem, digest_of
+from pymoo_pad._problems.model import digest_of
 from pymoo_pad._problems.multimodal.choices import Choices
 from pymoo_pad._problems.multimodal.engine import ChoiceEngine
-from pymoo_pad._problems.tsp.model import TourModel, as_variant
+from pymoo_pad._problems.multimodal.form import PATH_LINK, ChoiceForm
+from pymoo_pad._problems.tsp.model import TourModel
 from pymoo_pad._problems.tsp.narrow import NARROW
 from pymoo_pad._search.engine import Engine
 
-_FILE_BYTES = 10**8  # of the command's front, by default, where its rows hold paths
+#: Where a row of the front file is longer than so many bytes, as paths can make it, the command
+#: keeps only as many solutions as fill a file of about the size below.
+_LONG_ROW_BYTES = 500
+_FILE_BYTES = 10**8
+#: It keeps this many however long their rows are.
+_FEWEST_TO_SAVE = 1000
 
 
 @dataclass(eq=False)
 class Ways:
-    """What the choices' labels stand for."""
+    """What the choices' labels stand for: modes, or in a network paths.
+
+    A negative label is the path of the positive one, driven backwards.
+    """
 
     modes: list[str]
-    #: In a network: the paths, the junctions as the user knows them, and each one's map point.
+    #: In a network, each path as the numbers of its junctions.
     paths: list[Array] | None = None
+    #: The junctions as the user knows them.
     junctions: Sequence[Any] = ()
+    #: Each junction's point on the map, if all have one.
     points: Array | None = None
 
     def path(self, label: int) -> Array:
@@ -37,145 +48,167 @@ class Ways:
         return self.paths[label] if label > 0 else self.paths[-label][::-1]
 
     def via(self, label: int) -> Any:
+        """The mode's name, or the list of the path's junctions."""
         if self.paths is None:
             return self.modes[label]
         return [self.junctions[i] for i in self.path(label).tolist()]
 
     def text(self, label: int) -> str:
-        return self.modes[label] if self.paths is None else " > ".join(map(str, self.via(label)))
+        if self.paths is None:
+            return self.modes[label]
+        return PATH_LINK.join(map(str, self.via(label)))
+
+    def count_alike(self, label: int, labels: list[int]) -> int:
+        """How many of `labels` read the same: by one mode, or by the same junctions."""
+        if self.paths is None:
+            return labels.count(label)
+        own = self.path(label)
+        paths = map(self.path, labels)
+        return sum(len(path) == len(own) and np.array_equal(path, own) for path in paths)
 
 
 @dataclass(eq=False, kw_only=True)
 class ChoiceModel(TourModel):
-    """`units` are those of each pair's first choice."""
+    """A tour in which each pair of stops has choices. Its `costs` are those of the first ones.
+
+    A row of X is the route, and then for each leg the rank of its choice among its pair's.
+    Choices are numbered through all pairs, and the number 0 stands for no leg.
+    """
 
     choices: Choices
     ways: Ways
 
+    form: ClassVar[ChoiceForm] = ChoiceForm()
     encoding = "custom"
-    headings = ("from", "to", "via")
 
-    def _solver(self, units: Array) -> Engine:
-        """Choices widen a narrow front again, so it gets the large populations and all weights."""
-        solver = self.tour_engine(units)
+    def _solver(self, costs: Array) -> Engine:
+        """The engine for the plain tour that is left once each pair has one choice."""
+        solver = self.tour_engine(costs)
         if self.is_narrow:
+            # It gets a narrow front's large populations, but choices widen the front again.
             solver.narrow_to(NARROW.usual_weights)
         return solver
 
     def engine(self, n_subproblems: int) -> Engine:
         return ChoiceEngine(self.choices, self.graph, self._solver, self.scales, n_subproblems)
 
-    @staticmethod
-    def miniature(n_obj: int, variant: str) -> CompiledProblem:
-        from pymoo_pad._problems.multimodal.problem import MultiModalTSP
-
-        tiny: Any = TourModel.miniature(n_obj, variant)
-        matrices = [tiny.matrix(j) for j in range(n_obj)]
-        return as_variant(MultiModalTSP({"one": matrices, "other": matrices[::-1]}), variant)
-
     def operators(self) -> dict[str, Any]:
-        from pymoo_pad._problems.multimodal import operators as own
+        from pymoo_pad._problems.multimodal import operators
 
         return {
-            "sampling": own.ChoiceSampling(),
-            "crossover": own.ChoiceCrossover(),
-            "mutation": own.ChoiceMutation(),
+            "sampling": operators.ChoiceSampling(),
+            "crossover": operators.ChoiceCrossover(),
+            "mutation": operators.ChoiceMutation(),
         }
 
     def fingerprint(self) -> str:
-        return digest_of(
-            f"choices {super().fingerprint()}", self.choices.counts, self.choices.costs
-        )
+        kind = f"choices {super().fingerprint()}"
+        return digest_of(kind, self.choices.counts, self.choices.costs)
 
     def facts(self) -> list[str]:
-        network = [counted(len(self.ways.junctions), "junction")] if self.ways.paths else []
-        return [
-            *super().facts(),
-            *network,
-            f"up to {counted(self.choices.counts.max(), 'choice')} a leg",
-        ]
-
-    def taken(self, routes: Array, genes: Array) -> Array:
-        """The number of each leg's choice; 0 where there is no leg."""
-        following = np.roll(routes, -1, axis=1)
-        found = self.choices.first[routes, following] + genes % np.maximum(
-            self.choices.counts[routes, following], 1
-        )
-        found[:, -1] *= self.rules.closed
-        return found
-
-    @cached_property
-    def _owners(self) -> Array:
-        """[choice]: the first choice of its pair."""
-        return np.append(0, np.repeat(self.choices.first.ravel(), self.choices.counts.ravel()))
-
-    def text(self, choice: int) -> str:
-        """A pair's choices all differ in it: a second bus, or a parallel road, gets a number."""
-        labels, ways = self.choices.labels[self._owners[choice] : choice + 1].tolist(), self.ways
-        if choice == 0:
-            return ""
-        if ways.paths is None:
-            rank = labels.count(labels[-1])
-        else:
-            own = ways.path(labels[-1])
-            rank = sum(
-                len(ways.path(label)) == len(own) and np.array_equal(ways.path(label), own)
-                for label in labels
-            )
-        text = ways.text(labels[-1])
-        return f"{text} #{rank}" if text and rank > 1 else text or f"option {rank}"
-
-    def marks(self, names: Sequence[str]) -> dict[str, str]:
-        return {}  # an open route shows in that its last stop has no `via`
+        facts = super().facts()
+        if self.ways.paths:
+            facts.append(counted(len(self.ways.junctions), "junction"))
+        facts.append(f"up to {counted(self.choices.counts.max(), 'choice')} a leg")
+        return facts
 
     def can_be_positive(self, objective: int) -> bool:
         return bool((self.choices.costs[:, objective] > 0).any())
 
+    def taken(self, routes: Array, ranks: Array) -> Array:
+        """[solution, leg]: the number of the choice that each rank stands for."""
+        following = np.roll(routes, -1, axis=1)
+        counts = np.maximum(self.choices.counts[routes, following], 1)
+        taken = self.choices.first[routes, following] + ranks % counts
+        if not self.rules.closed:
+            taken[:, -1] = 0
+        return taken
+
+    @cached_property
+    def _first_of_pair(self) -> Array:
+        """For each choice, the first choice of its pair."""
+        return np.append(0, np.repeat(self.choices.first.ravel(), self.choices.counts.ravel()))
+
+    def text(self, choice: int) -> str:
+        """A choice's name. A pair's second bus, or a parallel road, gets a number as well."""
+        if choice == 0:
+            return ""
+        labels_so_far = self.choices.labels[self._first_of_pair[choice] : choice + 1].tolist()
+        label = labels_so_far[-1]
+        count = self.ways.count_alike(label, labels_so_far)
+        text = self.ways.text(label)
+        if not text:
+            return f"option {count}"
+        return f"{text} #{count}" if count > 1 else text
+
+    # The front file.
+
     def blocks(self, X: Array, names: Sequence[str]) -> list[Block]:
-        routes, genes = np.split(X, 2, axis=1)
-        taken = self.taken(routes, genes)
+        routes, ranks = np.split(X, 2, axis=1)
+        taken = self.taken(routes, ranks)
+        # A network can have millions of choices, so only those in use are spelt out.
         is_used = np.bincount(taken.ravel()) > 0
         texts = [self.text(choice) for choice in np.flatnonzero(is_used).tolist()]
-        return [Block("stop", names, routes), Block("via", texts, (np.cumsum(is_used) - 1)[taken])]
+        position_in_texts = np.cumsum(is_used) - 1
+        return [Block("stop", names, routes), Block("via", texts, position_in_texts[taken])]
+
+    def _ranks_by_name(self, pair: tuple[int, int]) -> dict[str, int]:
+        first = self.choices.first[pair]
+        return {
+            name_key(self.text(first + rank)): rank for rank in range(self.choices.counts[pair])
+        }
 
     def solutions(self, saved: SavedFront, names: Sequence[str]) -> Array:
-        routes, n_unknown = super().solutions(saved, names), 0
-        genes, known = np.zeros_like(routes), dict[tuple[int, int], dict[str, int]]()
+        routes = super().solutions(saved, names)
+        ranks = np.zeros_like(routes)
+        ranks_by_name = cache(self._ranks_by_name)
+        n_unknown = 0
         for row, route in enumerate(routes):
-            vias = saved.parts(row).get("via", [""] * self.size)
-            for leg, (pair, via) in enumerate(zip(self.legs(route), vias, strict=False)):
-                if pair not in known:
-                    first, count = self.choices.first[pair], self.choices.counts[pair]
-                    known[pair] = {name_key(self.text(first + i)): i for i in range(count)}
-                genes[row, leg] = known[pair].get(key := name_key(via), 0)
-                n_unknown += key not in known[pair]
+            vias = saved.parts(row).get("via", [""] * self.size)  # A plain tour's front has none.
+            for leg, pair in enumerate(self.legs(route)):
+                rank = ranks_by_name(pair).get(name_key(vias[leg]))
+                if rank is None:
+                    n_unknown += 1
+                else:
+                    ranks[row, leg] = rank
         if n_unknown:
             warnings.warn(
                 f"{saved.source}: {n_unknown:,} legs go by a way that is not among the problem's "
                 "choices, and take its first instead",
                 stacklevel=3,
             )
-        return np.hstack([routes, genes])
-
-    def steps(self, x: Array, names: Sequence[str]) -> list[Step]:
-        taken, ways, found = self.taken(*np.split(x[None], 2, axis=1))[0].tolist(), self.ways, []
-        for (a, b), choice in zip(self.legs(x), taken, strict=False):
-            label, costs = self.choices.labels[choice], self.choices.costs[choice] / self.scales
-            path = (
-                (a, b)
-                if ways.points is None or not choice
-                else tuple(ways.points[ways.path(label)].tolist())
-            )
-            mode = ways.modes[label] if choice and ways.paths is None else ""
-            found.append(
-                Step((names[a], names[b], self.text(choice)), tuple(costs.tolist()), mode, path)
-            )
-        return found
+        return np.hstack([routes, ranks])
 
     def most_to_save(self, names: Sequence[str]) -> int | None:
         if self.ways.paths is None:
             return None
-        costs = np.where(self.choices.counts > 0, self.units[:, :, 0], np.inf)
-        near = np.take_along_axis(self.choices.first, np.argsort(costs, axis=1)[:, 1:2], 1)
-        row_bytes = sum(len(self.text(choice)) + 1 for choice in near.ravel())
-        return max(_FILE_BYTES // row_bytes, 1000) if row_bytes > 500 else None
+        # The paths from each stop to its second nearest one are about as long as a route's.
+        costs = np.where(self.choices.counts > 0, self.costs[:, :, 0], np.inf)
+        second_nearest = np.argsort(costs, axis=1)[:, 1]
+        typical_choices = self.choices.first[np.arange(self.size), second_nearest]
+        row_bytes = sum(len(self.text(choice)) + 1 for choice in typical_choices)
+        if row_bytes <= _LONG_ROW_BYTES:
+            return None
+        return max(_FILE_BYTES // row_bytes, _FEWEST_TO_SAVE)
+
+    # The steps.
+
+    def _with_choice(self, leg: Step, choice: int) -> Step:
+        """Give a leg the costs of its choice, and its mode or its points on the map."""
+        ways = self.ways
+        label = self.choices.labels[choice]
+        group = ""
+        path = leg.path
+        if choice and ways.paths is None:
+            group = ways.modes[label]
+        if choice and ways.points is not None:
+            path = tuple(ways.points[ways.path(label)].tolist())
+        costs = self.choices.costs[choice] / self.scales
+        return Step(leg.cells, tuple(costs.tolist()), group, path)
+
+    def steps(self, x: Array, names: Sequence[str]) -> list[Step]:
+        routes, ranks = np.split(x[None], 2, axis=1)
+        taken = self.taken(routes, ranks)[0].tolist()
+        legs = self.form.legs(self.stops(x), names)
+        legs = self.form.with_vias(legs, [self.text(choice) for choice in taken])
+        return list(map(self._with_choice, legs, taken))

@@ -1,176 +1,144 @@
-"""From a network of roads to the choices between its stops."""
+"""A network of roads, as users give it: a networkx graph, files, a data frame or plain rows."""
 
-import warnings
+import os
 from collections.abc import Iterable, Sequence
-from numbers import Real
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_pad._archive.spread import spread
-from pymoo_pad._base.arrays import Array
-from pymoo_pad._base.earlier import is_as_in_0_2
-from pymoo_pad._base.names import name_key, suggestion
-from pymoo_pad._base.terminal import show_progress
-from pymoo_pad._compiling.jit import announcing_compilation
+from pymoo_pad._base.errors import InputError, TooFewObjectivesError
+from pymoo_pad._base.labels import is_frame
+from pymoo_pad._base.names import suggestion
 from pymoo_pad._costs.legs import Legs
-from pymoo_pad._costs.table import Map
 from pymoo_pad._files.cells import headings
-from pymoo_pad._problems.multimodal.choices import Choices
-from pymoo_pad._problems.multimodal.paths import PathSearch, Roads
-from pymoo_pad._problems.multimodal.supported import supported_paths
+from pymoo_pad._files.cells.grid import Grid, is_header
+from pymoo_pad._files.costs import legs_of, read_all
+from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.networks.edge_list import LEG_ROLES, read_legs
+from pymoo_pad._files.networks.ends import settle_ends
+from pymoo_pad._files.networks.graph import read_graph
+from pymoo_pad._files.networks.graphml import Edge, Graph
+from pymoo_pad._files.networks.places import PlaceIndex
+from pymoo_pad._files.reading import Reading
+from pymoo_pad._files.tables.columns import Columns
+from pymoo_pad._files.tables.listing import Listing
 
-#: Paths that a pair keeps, beside its supported ones.
+#: The default of `max_paths`: the paths that a pair of stops keeps, beside its supported ones.
+#: Raising it gives a finer front, and more choices to search.
 MOST_PATHS = 64
-#: Labels for all origins together, which set each junction's share: about half a minute's worth.
-_LABELS, _LEAST_SHARE, _MOST_SHARE = 2.5e7, 8, 4096
 
 
 class Network(NamedTuple):
+    """Roads and the junctions that they join."""
+
+    #: The roads. Its `places` are the junctions' names as text.
     legs: Legs
-    #: The junctions as the user knows them, such as a graph's nodes.
+    #: The same junctions as the user knows them, such as a graph's nodes.
     junctions: Sequence[Any]
-    map: Map | None = None
     #: Whether the user chose the junctions' order, as with a graph's nodes.
     has_own_order: bool = False
 
 
-def from_graph(graph: Any, objectives: Sequence[str]) -> Network:
-    """A networkx graph. Of one from OSMnx, the objectives are by default length and travel time."""
-    nodes, edges = list(graph.nodes), list(graph.edges(data=True))
-    if not edges:
-        raise ValueError("the graph has no edges")
-    known = list(dict.fromkeys(key for _, _, data in edges for key in data))
-    if not objectives and {"length", "travel_time"} <= set(known):
-        objectives = ["length", "travel_time"]
-    objectives = objectives or [
-        key
-        for key in known
-        if not headings.is_identifier(str(key))
-        and all(_is_cost(data[key]) for _, _, data in edges if key in data)
-    ]
-    for key in objectives:
-        if key not in known:
-            raise ValueError(
-                f"no edge has the attribute {key!r}, only {known}{suggestion(key, known)}"
-            )
-        for a, b, data in edges:
-            if not _is_cost(data.get(key, np.nan)):
-                raise ValueError(
-                    f"the edge from {a!r} to {b!r} has {key}={data[key]!r}, which is not a number"
-                )
-    index = {node: i for i, node in enumerate(nodes)}
-    pairs = np.array([(index[a], index[b]) for a, b, _ in edges])
-    costs = np.array([[data.get(key, np.nan) for key in objectives] for _, _, data in edges], float)
-    if not graph.is_directed():
-        pairs, costs = np.vstack([pairs, pairs[:, ::-1]]), np.vstack([costs, costs])
-    labels: list[str | None] = list(map(str, objectives))
-    legs = Legs(
-        "the graph",
-        list(map(str, nodes)),
-        pairs,
-        costs,
-        labels,
-        [""] * len(labels),
-        np.zeros(len(pairs), int),
-        layout="arcs",
-    )
-    points = np.array(
-        [[data.get("x", np.nan), data.get("y", np.nan)] for _, data in graph.nodes(data=True)],
-        float,
-    )
-    is_geographic = "4326" in str(graph.graph.get("crs", ""))
-    drawn = Map(points, is_geographic) if np.isfinite(points).all() else None
-    return Network(legs, nodes, drawn, has_own_order=True)
+def network_of(edges: Any, hints: Hints) -> Network:
+    """Read the argument `edges` of `MultiModalTSP.from_network`, in any of its forms."""
+    if hasattr(edges, "is_directed") and hasattr(edges, "nodes"):
+        return _from_graph(edges, hints)
+    paths = edges if isinstance(edges, list | tuple) else [edges]
+    if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+        return network_in(read_all(paths, hints, is_network=True), hints)
+    return _from_table(edges, hints)
 
 
-def _is_cost(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+def network_in(readings: list[Reading], hints: Hints) -> Network:
+    """Return the network that these readings hold together."""
+    legs = legs_of(readings, hints)
+    if legs.objectives == ["length"] and not hints.objectives:
+        raise TooFewObjectivesError.at(
+            legs.source,
+            "at least two objectives are needed, but the roads have only a length, and a speed is "
+            "no cost; travel times are missing, so add them as travel_time (in OSMnx, with "
+            "add_edge_speeds and add_edge_travel_times)",
+        )
+    return Network(legs, junctions=legs.places)
 
 
 def find_stops(stops: Iterable[Any], network: Network) -> list[int]:
-    by_key = {name_key(name): i for i, name in enumerate(network.legs.places)}
-    by_node, found = {node: i for i, node in enumerate(network.junctions)}, {}
+    """Return the number of each stop's junction. A stop is the junction itself, or its name."""
+    source, names = network.legs.source, network.legs.places
+    by_name = PlaceIndex(names)
+    by_junction = {junction: i for i, junction in enumerate(network.junctions)}
+    found = []
+    seen = set()
     for stop in stops:
-        at = by_node.get(stop, by_key.get(name_key(stop)))
-        if at is None:
-            raise ValueError(
-                f"the stop {stop!r} is not in "
-                f"{network.legs.source}{suggestion(stop, network.legs.places)}"
-            )
-        if at in found:
+        number = by_junction.get(stop, by_name.find(stop))
+        if number is None:
+            message = f"the stop {stop!r} is not in {source}{suggestion(stop, names)}"
+            raise InputError(message, source)
+        if number in seen:
             raise ValueError(f"the stop {stop!r} is listed twice")
-        found[at] = stop
+        seen.add(number)
+        found.append(number)
     if len(found) < 3:
         raise ValueError(f"at least 3 stops are needed, got {len(found)}")
-    return list(found)
+    return found
 
 
-def _distinct_rows(rows: Array) -> Array:
-    """As `np.unique(rows, axis=0)`, in a fraction of its time."""
-    rows = rows[np.lexsort(rows.T[::-1])]
-    return rows[np.append(True, np.diff(rows, axis=0).any(axis=1))]
+def _from_graph(graph: Any, hints: Hints) -> Network:
+    """Read a networkx graph, whose edges have the objectives as attributes."""
+    directed = graph.is_directed()
+    edges = [Edge(a, b, data, directed) for a, b, data in graph.edges(data=True)]
+    nodes = dict(graph.nodes(data=True))
+    own_form = Graph("the graph", nodes, edges, crs=str(graph.graph.get("crs", "")))
+    network = network_in([read_graph(own_form, hints, "it was given as one")], hints)
+    return network._replace(junctions=list(nodes), has_own_order=True)
 
 
-def _is_symmetric(arcs: Array, costs: Array) -> bool:
-    there, back = (_distinct_rows(np.hstack([each, costs])) for each in (arcs, arcs[:, ::-1]))
-    return np.array_equal(there, back)
+def _from_table(edges: Any, hints: Hints) -> Network:
+    """Read a data frame or plain rows, by handing their cells to the reader of edge list files."""
+    header, rows = _header_and_rows(edges)
+    cells: list[Any] = [header]
+    for row in rows:
+        cells.append([_as_cell(value) for value in row])
+    grid_hints = replace(hints, decimal=hints.decimal or ".")
+    grid = Grid.of(enumerate(cells, 1), source="the edges", delimiter="", hints=grid_hints)
+    columns = Columns(Listing.of(grid), LEG_ROLES)
+    ends = settle_ends(columns)
+    reading = read_legs(columns, ends, "it was given as edges", is_network=True)
+    network = network_in([reading], hints)
+
+    # The reader names the junctions by text, so look up what the user gave for each name.
+    junctions: list[Any] = list(network.junctions)
+    by_name = PlaceIndex(network.legs.places)
+    for given in dict.fromkeys(row[end] for row in rows for end in ends):
+        if (number := by_name.find(given)) is not None:
+            junctions[number] = given
+    return network._replace(junctions=junctions)
 
 
-def _junction_share(n: int, n_stops: int, n_obj: int, most: int) -> int:
-    """The paths that a junction takes before it is thinned."""
-    share = int(np.clip(_LABELS / n / n_stops / (n_obj - 1) ** 2, _LEAST_SHARE, _MOST_SHARE))
-    return max(share, most) if most > MOST_PATHS else share
+def _header_and_rows(edges: Any) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """Return a table's column titles and rows. Without titles, it begins with from and to."""
+    if is_frame(edges):
+        if edges.index.nlevels > 1:
+            # OSMnx's tables have an edge's two ends in their index.
+            edges = edges.reset_index()
+        header = [str(title) for title in edges.columns]
+        rows = list(edges.itertuples(index=False))
+    else:
+        header = []
+        rows = [tuple(row) for row in edges]
+    if not rows or len(rows[0]) < 4:
+        raise ValueError("edges must be a graph, or a table of from, to and two or more costs")
+    if headings.place_columns(header) or is_header(list(header)):
+        return header, rows
+    return ["from", "to", *(f"f{j + 1}" for j in range(len(rows[0]) - 2))], rows
 
 
-def _warn_of_thinning(limit: int, n_obj: int) -> None:
-    kept = "the best under every weight" if n_obj == 2 else "the best in each objective"
-    warnings.warn(
-        f"some places are joined by more than {limit} Pareto-optimal paths; of those, {kept} and "
-        "an even cover are kept, so the front may lack points; max_paths (--max-paths) sets the "
-        "number",
-        stacklevel=4,
-    )
-
-
-def choices_between(
-    stops: list[int], n: int, arcs: Array, costs: Array, most: int
-) -> tuple[Choices, list[Array]]:
-    """The choices, whose labels number the paths; minus a number is that path backwards."""
-    n_obj, is_symmetric = costs.shape[1], _is_symmetric(arcs, costs)
-    leaving, entering = Roads.of(n, arcs, costs), Roads.of(n, arcs[:, ::-1], costs)
-    search = PathSearch(leaving, _junction_share(n, len(stops), n_obj, most))
-    number_of = {junction: b for b, junction in enumerate(stops)}
-    paths, pairs, totals, limits = [np.zeros(0, np.int32)], [], [np.zeros((0, n_obj))], []
-    for a, origin in enumerate(stops[: len(stops) - is_symmetric]):
-        targets = stops[a + 1 :] if is_symmetric else stops[:a] + stops[a + 1 :]
-        with announcing_compilation():
-            search.start_from(origin)
-        own_limits = [min(most, search.share)] if search.has_thinned else []
-        for target in targets:
-            labels, own = search.labels_at(target)
-            kept = spread(own, most, np.zeros(len(own)))
-            if len(own) > most:
-                own_limits.append(most)
-            paths += [search.path_of(label) for label in labels[kept]]
-            pairs += [(a, number_of[target])] * len(kept)
-            totals.append(own[kept])
-        # These come last, so that of two paths with the same costs the one above stays.
-        if own_limits and n_obj == 2 and not is_as_in_0_2():
-            with announcing_compilation():
-                found = list(supported_paths(leaving, entering, *search.first_tree, targets))
-            paths += [path for path, _ in found]
-            pairs += [(a, number_of[path[-1]]) for path, _ in found]
-            totals += [own for _, own in found]
-        limits += own_limits
-        show_progress(f"paths from stop {a + 1} of {len(stops)}")
-    show_progress("")
-    if limits:
-        _warn_of_thinning(min(limits), n_obj)
-    ends, path_costs = np.array(pairs, int).reshape(-1, 2), np.vstack(totals)
-    numbers = np.arange(1, len(paths))
-    if is_symmetric:
-        ends = np.vstack([ends, ends[:, ::-1]])
-        path_costs = np.vstack([path_costs, path_costs])
-        numbers = np.append(numbers, -numbers)
-    return Choices.of(len(stops), ends, path_costs, numbers), paths
+def _as_cell(value: Any) -> str | float:
+    """Return a value as a file's cell would hold it. A missing value is an empty cell."""
+    if value is None:
+        return ""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else float(value)
+    # An integer becomes text too, since an ID may have more digits than a float holds.
+    return str(value)

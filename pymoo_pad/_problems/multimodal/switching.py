@@ -1,145 +1,142 @@
-"""Other choices for the same order of stops."""
+"""Neighbours that keep the order of the stops, and take another choice on one leg or two.
+
+A row is a tour, and then the rank of the choice on the edge that leaves each of its positions. A
+*switch* gives one leg another rank. Every switch to a nearby rank is tried alone. The few that add
+least to the weighted cost are then tried in pairs.
+"""
 
 from typing import NamedTuple
 
-import moocore
 import numpy as np
 
 from pymoo_pad._archive.archive import Batch
 from pymoo_pad._archive.sieve import Sieve, admits, claim, has_room, n_objectives
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._compiling.jit import helper, inlined, int64, kernel
-from pymoo_pad._problems.tsp.moves.choices import Options
+from pymoo_pad._problems.tsp.moves.choices import NodeChoices
 from pymoo_pad._problems.tsp.tours.tour import copy
 
-_WINDOW = 4  # choices on either side of a leg's own
-_PAIRED = 16  # the cheapest switches, which are also tried two at a time
-
-
-def sweep(tour: Array, options: Options, weights: Array, beam: int) -> Batch:
-    """The front of one order: a sum of its legs' fronts. Of many, the best under the weights."""
-    following = np.roll(tour, -1)
-    first, counts = options.first[tour, following], options.counts[tour, following]
-    ranks = np.arange(counts.max())
-    values = (options.costs[first[:, None] + np.minimum(ranks, counts[:, None] - 1)] * weights).sum(
-        axis=2
-    )
-    losses = np.where(ranks < counts[:, None], values - values.min(axis=1, keepdims=True), np.inf)
-    best = losses.argmin(axis=1)
-    doubts = np.sort(np.column_stack([losses, np.full(len(tour), np.inf)]), axis=1)[:, 1]
-    costs = options.costs[first + best].sum(axis=0)[None]
-    lost = np.zeros(1)
-    limit = np.inf
-    trail = []
-    for leg in np.argsort(doubts, kind="stable").tolist():
-        if doubts[leg] >= limit:
-            break
-        parents, choices = np.nonzero(lost[:, None] + losses[leg] < limit)
-        costs = (
-            costs[parents]
-            + options.costs[first[leg] + choices]
-            - options.costs[first[leg] + best[leg]]
-        )
-        lost = lost[parents] + losses[leg, choices]
-        kept = np.flatnonzero(moocore.is_nondominated(costs))
-        if len(kept) > beam:
-            kept = kept[np.argsort(lost[kept], kind="stable")[:beam]]
-            limit = np.nextafter(lost[kept[-1]], np.inf)
-        costs, lost = costs[kept], lost[kept]
-        trail.append((leg, parents[kept], choices[kept]))
-    rows = np.tile(np.append(tour, best).astype(np.int16), (len(costs), 1))
-    at = np.arange(len(costs))
-    for leg, parents, choices in reversed(trail):
-        rows[:, len(tour) + leg], at = choices[at], parents[at]
-    return Batch(rows, costs)
+#: How many ranks on either side of a leg's own are tried. Raising it tries larger changes of a
+#: leg's costs, and the time grows in proportion.
+_WINDOW = 4
+#: How many of a tour's cheapest switches are tried in pairs. The pairs grow with its square.
+_N_PAIRED = 16
+#: The tours that one call works through. Raising it makes Python look at the clock less often.
+_TOURS_PER_CALL = 64
 
 
 class Switches(NamedTuple):
-    """The cheapest switches of one tour, and one more to work on."""
+    """Scratch space for one tour: its cheapest switches, and last the one that is being tried."""
 
-    legs: Array  # [switch]: the leg and its new choice
+    #: [switch]: the leg's position in the tour.
+    legs: Array
+    #: [switch]: the rank of the leg's new choice.
+    ranks: Array
+    #: [switch, objective]: what it adds to the costs.
     deltas: Array
+    #: [switch]: what it adds to the weighted cost, or inf if the entry is empty.
     losses: Array
-    cost: Array
+    #: [objective]: the costs of the neighbour that is being tried.
+    candidate: Array
 
     @classmethod
     def empty(cls, n_obj: int) -> "Switches":
-        size = _PAIRED + 1
+        size = _N_PAIRED + 1
         return cls(
-            np.zeros((size, 2), np.int64), np.zeros((size, n_obj)), np.zeros(size), np.zeros(n_obj)
+            legs=np.zeros(size, np.int64),
+            ranks=np.zeros(size, np.int64),
+            deltas=np.zeros((size, n_obj)),
+            losses=np.zeros(size),
+            candidate=np.zeros(n_obj),
         )
 
 
 @helper
-def _offer(row: Array, work: Switches, one: int, other: int, sieve: Sieve, out: Array) -> None:
-    slot = claim(sieve, work.cost)
+def _offer(row: Array, switches: Switches, one: int, other: int, sieve: Sieve, out: Array) -> None:
+    """Offer the row with two switches made, which may be the same one, at the candidate's costs."""
+    slot = claim(sieve, switches.candidate)
     if slot >= 0:
         copy(row, out[slot])
-        for i in (one, other):
-            out[slot, len(row) // 2 + work.legs[i, 0]] = work.legs[i, 1]
+        n = len(row) // 2
+        for switch in (one, other):
+            out[slot, n + switches.legs[switch]] = switches.ranks[switch]
 
 
 @inlined
-def _switch_one(
+def _try_single_switches(
     row: Array,
     cost: Array,
-    options: Options,
+    choices: NodeChoices,
     weights: Array,
-    work: Switches,
+    switches: Switches,
     sieve: Sieve,
     out: Array,
 ) -> None:
-    n, spare = len(row) // 2, int64(_PAIRED)
-    for i in range(_PAIRED):
-        work.losses[i] = np.inf
+    """Offer the neighbours that one switch makes, and leave the cheapest switches in `switches`."""
+    n = len(row) // 2
+    trial = int64(_N_PAIRED)  # The last entry holds the switch that is being tried.
+    for i in range(_N_PAIRED):
+        switches.losses[i] = np.inf
     for leg in range(n):
-        a, b, own = row[leg], row[leg + 1 if leg + 1 < n else 0], row[n + leg]
-        first = options.first[a, b]
-        for choice in range(max(own - _WINDOW, 0), min(own + _WINDOW + 1, options.counts[a, b])):
-            if choice == own:
+        a = row[leg]
+        b = row[leg + 1 if leg + 1 < n else 0]
+        first = choices.first[a, b]
+        own_rank = row[n + leg]
+        low = max(own_rank - _WINDOW, 0)
+        high = min(own_rank + _WINDOW + 1, choices.counts[a, b])
+        for rank in range(low, high):
+            if rank == own_rank:
                 continue
-            work.legs[spare, 0], work.legs[spare, 1], work.losses[spare] = leg, choice, 0.0
+            switches.legs[trial] = leg
+            switches.ranks[trial] = rank
+            switches.losses[trial] = 0.0
             for j in range(n_objectives(sieve.own)):
-                work.deltas[spare, j] = (
-                    options.costs[first + choice, j] - options.costs[first + own, j]
-                )
-                work.cost[j] = cost[j] + work.deltas[spare, j]
-                work.losses[spare] += weights[j] * work.deltas[spare, j]
-            if admits(sieve, work.cost):
-                _offer(row, work, spare, spare, sieve, out)
-            worst = 0
-            for i in range(1, _PAIRED):
-                worst = i if work.losses[i] > work.losses[worst] else worst
-            if work.losses[spare] < work.losses[worst]:
-                work.losses[worst] = work.losses[spare]
-                copy(work.legs[spare], work.legs[worst])
-                copy(work.deltas[spare], work.deltas[worst])
+                delta = choices.costs[first + rank, j] - choices.costs[first + own_rank, j]
+                switches.deltas[trial, j] = delta
+                switches.candidate[j] = cost[j] + delta
+                switches.losses[trial] += weights[j] * delta
+            if admits(sieve, switches.candidate):
+                _offer(row, switches, trial, trial, sieve, out)
+
+            # The switch replaces the dearest of those that are kept, if it is cheaper.
+            dearest = 0
+            for i in range(1, _N_PAIRED):
+                if switches.losses[i] > switches.losses[dearest]:
+                    dearest = i
+            if switches.losses[trial] < switches.losses[dearest]:
+                switches.legs[dearest] = leg
+                switches.ranks[dearest] = rank
+                switches.losses[dearest] = switches.losses[trial]
+                copy(switches.deltas[trial], switches.deltas[dearest])
 
 
 @kernel
 def switch_choices(
     starts: Batch,
-    options: Options,
+    choices: NodeChoices,
     weights: Array,
-    work: Switches,
+    switches: Switches,
     sieve: Sieve,
     out: Array,
     start: int,
 ) -> int:
-    """Switch one leg or two of a few tours, and return how far it came."""
-    end = min(len(starts.rows), start + 64)
+    """Offer the neighbours of some rows from `start` on, and return the first row that is left."""
+    end = min(len(starts.rows), start + _TOURS_PER_CALL)
     for t in range(start, end):
         if not has_room(sieve.own):
             return t
-        _switch_one(starts.rows[t], starts.costs[t], options, weights, work, sieve, out)
-        for one in range(_PAIRED):
-            for other in range(one if work.losses[one] < np.inf else 0):
+        row = starts.rows[t]
+        cost = starts.costs[t]
+        _try_single_switches(row, cost, choices, weights, switches, sieve, out)
+        for one in range(_N_PAIRED):
+            if switches.losses[one] == np.inf:
+                continue
+            for other in range(one):
+                if switches.losses[other] == np.inf or switches.legs[other] == switches.legs[one]:
+                    continue
                 for j in range(n_objectives(sieve.own)):
-                    work.cost[j] = starts.costs[t, j] + work.deltas[one, j] + work.deltas[other, j]
-                if (
-                    work.legs[one, 0] != work.legs[other, 0]
-                    and work.losses[other] < np.inf
-                    and admits(sieve, work.cost)
-                ):
-                    _offer(starts.rows[t], work, one, other, sieve, out)
+                    after_one = cost[j] + switches.deltas[one, j]
+                    switches.candidate[j] = after_one + switches.deltas[other, j]
+                if admits(sieve, switches.candidate):
+                    _offer(row, switches, one, other, sieve, out)
     return end

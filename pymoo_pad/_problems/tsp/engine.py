@@ -1,4 +1,4 @@
-"""What the two TSP engines share: tours in and out of the search."""
+"""What all tour engines share: turning routes into the tours of the search, and back."""
 
 import numpy as np
 
@@ -8,26 +8,40 @@ from pymoo_pad._base.encodings import check_permutations
 from pymoo_pad._compiling.rng import new_state
 from pymoo_pad._costs.weighted import nearest_columns
 from pymoo_pad._problems.tsp.graph import Graph
-from pymoo_pad._problems.tsp.solvers.iterated import construct, settle
+from pymoo_pad._problems.tsp.solvers.iterated import descend_fully, never_expired
 from pymoo_pad._problems.tsp.solvers.lin_kernighan import Descent
+from pymoo_pad._problems.tsp.solvers.starting_tours import construct_tour
 from pymoo_pad._search.engine import Engine
+
+#: The candidate edges of each node, in the one descent of `nearly_feasible_route`.
+_CANDIDATES = 8
+#: The most 3-opt moves in a chain of that descent.
+_DEPTH = 5
 
 
 def nearly_feasible_route(graph: Graph, scales: Array) -> Array | None:
-    """The route of a weighted problem, in which forbidden edges are only penalties."""
+    """Return a route that breaks few rules, for a run that has found no feasible one.
+
+    It is a local optimum of a weighted problem, in which the rules are only penalties. The result
+    is None if that tour cannot be read as an order of the cities.
+    """
     matrix = graph.weigh(scales / scales.sum())
-    descent, state = Descent.on(matrix, nearest_columns(matrix, 8), 5), new_state(0)
-    construct(descent, 0.0, state)
-    route = graph.routes(settle(descent, state, lambda: False)[None])[0]
-    return route if np.array_equal(np.sort(route), np.arange(len(route))) else None
+    descent = Descent.on(matrix, nearest_columns(matrix, _CANDIDATES), _DEPTH)
+    state = new_state(0)
+    construct_tour(descent, 0.0, state)
+    tour = descend_fully(descent, state, never_expired)
+    (route,) = graph.routes(tour[None])
+    is_permutation = np.array_equal(np.sort(route), np.arange(len(route)))
+    return route if is_permutation else None
 
 
 class TourEngine(Engine):
-    """Solutions are cycles of the graph's nodes, and costs are in whole units."""
+    """An engine whose solutions are cycles of a graph's nodes, with whole numbers as costs."""
 
     def __init__(self, graph: Graph, scales: Array) -> None:
-        self.graph, self.scales = graph, scales
-        self.weights_avoiding_outliers = graph.extent.avoiding
+        self.graph = graph
+        self.scales = scales
+        self.weights_avoiding_outliers = graph.extent.weights_avoiding_outliers
 
     def least_infeasible(self) -> Array | None:
         return nearly_feasible_route(self.graph, self.scales)

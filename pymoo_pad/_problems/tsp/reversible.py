@@ -1,61 +1,78 @@
-"""The default engine for directed costs that are nearly the same both ways."""
+"""The default engine for directed costs that are nearly the same both ways.
+
+It searches the undirected tour under the means of the two directions, so a move may reverse a
+stretch. Whatever comes near enough to being an improvement is then priced in both directions.
+"Near enough" is measured in skews. An edge's skew is the difference of its two directions.
+"""
 
 import numpy as np
 
 from pymoo_pad._base.arrays import Array
-from pymoo_pad._costs.weighted import unit_weights
+from pymoo_pad._costs.weighted import scaled_weights
 from pymoo_pad._problems.tsp.graph import ReversibleGraph
-from pymoo_pad._problems.tsp.moves.directed import DirectedVisit
-from pymoo_pad._problems.tsp.moves.pareto_moves import Starts
-from pymoo_pad._problems.tsp.solvers.by_sites import Weighted
-from pymoo_pad._problems.tsp.solvers.pricing import Directed, Pricing
+from pymoo_pad._problems.tsp.matrices import submatrix
+from pymoo_pad._problems.tsp.moves.both_ways import ReversibleVisit
+from pymoo_pad._problems.tsp.moves.pareto_moves import StartTours
+from pymoo_pad._problems.tsp.solvers.pricing import Pricing, TwoWayPricing
+from pymoo_pad._problems.tsp.solvers.weighted import WeightedProblem
 from pymoo_pad._problems.tsp.traits import has_one_way_legs, skew, without_own_twins
 from pymoo_pad._problems.tsp.tuned import TunedEngine
-from pymoo_pad._problems.tsp.tuning import REVERSIBLE, SkewTuning
+from pymoo_pad._problems.tsp.tuning import REVERSIBLE, SKEWS
 from pymoo_pad._search.task import EngineTask
 
+#: A node's skew is the mean over this many of its cheapest edges.
+_LIKELY_EDGES = 4
 
-def is_nearly_symmetric(units: Array) -> bool:
-    """Does the undirected tour guide a search well? Larger problems tolerate less skew."""
-    for j in range(units.shape[2]):
-        if has_one_way_legs(units[:, :, j]):
+
+def is_nearly_symmetric(costs: Array) -> bool:
+    """Return whether the undirected tour guides a search well on costs[from, to, objective].
+
+    No leg may exist one way only, and each objective's skew must be small for the problem's size.
+    """
+    for j in range(costs.shape[2]):
+        if has_one_way_legs(costs[:, :, j]):
             return False
-        costs = without_own_twins(units[:, :, j])
-        if skew(costs) > SkewTuning().most_skew.at(len(costs)):
+        distinct = without_own_twins(costs[:, :, j])
+        if skew(distinct) > SKEWS.most_skew.at(len(distinct)):
             return False
     return True
 
 
 class ReversibleEngine(TunedEngine):
-    """It searches the undirected tour, and prices what it finds in both directions."""
+    """The engine that searches the undirected tour, and prices its finds in both directions."""
 
     graph: ReversibleGraph
-    tuning, skews = REVERSIBLE, SkewTuning()
-    uses_shared_sites = False  # twins get the directed engine, and towns do as well without
+    tuning = REVERSIBLE
+    # A problem whose objectives share twins gets the directed engine instead. Stops that only lie
+    # close together count as sites here at the ends of the front alone.
+    uses_shared_sites = False
 
-    def _differences(self, a: Array, b: Array) -> Array:
-        """Between the two directions of edges, in each objective; 0 where one is forbidden."""
+    def _edge_skews(self, a: Array, b: Array) -> Array:
+        """Return the costs from a to b less those back, by objective; 0 if either is forbidden."""
         there, back = self.graph.arcs[a, b], self.graph.arcs[b, a]
-        return np.subtract(there, back, out=np.zeros(there.shape), where=there + back < np.inf)
+        is_two_way = there + back < np.inf
+        return np.subtract(there, back, out=np.zeros(there.shape), where=is_two_way)
 
-    def _node_skews(self, weights: Array, problem: Weighted) -> Array:
-        """How much the weighted cost of each node's likeliest edges depends on the direction."""
+    def _node_skews(self, problem: WeightedProblem, weights: Array) -> Array:
+        """Return the mean size of the weighted skews of each node's likeliest edges."""
         nodes = problem.nodes
-        differences = self._differences(nodes[:, None], nodes[problem.nearest.columns[:, :4]])
-        return np.abs((differences * unit_weights(weights, self.graph.extent)).sum(axis=2)).mean(
-            axis=1
-        )
+        neighbours = nodes[problem.nearest.columns[:, :_LIKELY_EDGES]]
+        by_objective = self._edge_skews(nodes[:, None], neighbours)
+        weighted_skews = (by_objective * scaled_weights(weights, self.graph.extent)).sum(axis=2)
+        return np.abs(weighted_skews).mean(axis=1)
 
-    def _pricing(
-        self, weights: Array, problem: Weighted, task: EngineTask
+    def _pricing_and_noise(
+        self, problem: WeightedProblem, weights: Array, task: EngineTask
     ) -> tuple[Pricing, Array | None]:
-        skews = self._node_skews(weights, problem)
+        skews = self._node_skews(problem, weights)
         arcs = self.graph.weigh_arcs(weights, *task.perturbation)
         if len(problem.nodes) < len(arcs):
-            arcs = np.ascontiguousarray(arcs[np.ix_(problem.nodes, problem.nodes)])
-        return Directed.on(arcs, self.skews.slack * float(skews.mean())), self.skews.shake * skews
+            arcs = submatrix(arcs, problem.nodes)
+        pricing = TwoWayPricing.on(arcs, margin=SKEWS.child_margin * float(skews.mean()))
+        return pricing, SKEWS.start_noise * skews
 
-    def _visit(self, starts: Starts) -> DirectedVisit:
+    def _visit(self, starts: StartTours) -> ReversibleVisit:
+        # The edges of one tour stand for those of all that are explored with it.
         tour = starts.tours[len(starts.tours) // 2]
-        skews = np.abs(self._differences(tour, np.roll(tour, 1))).mean(axis=0)
-        return DirectedVisit.on(self.graph.arcs, self.skews.hope * skews)
+        mean_skews = np.abs(self._edge_skews(tour, np.roll(tour, 1))).mean(axis=0)
+        return ReversibleVisit.on(self.graph.arcs, SKEWS.neighbour_margin * mean_skews)

@@ -1,6 +1,7 @@
-"""The default tour engine's tuned numbers. `n` is the number of cities.
+"""The tuned numbers of the default tour engines.
 
 The benchmark suites `paper`, `roads` and `families` fit them all; `ablation` shows which matter.
+`BySize(a, b)` stands for a + b / n, where n is the number of cities, with twins counted once.
 """
 
 from dataclasses import dataclass
@@ -12,155 +13,217 @@ from pymoo_pad._search.engine import BySize
 class Stage(NamedTuple):
     """A part of a population's evolution."""
 
-    #: The share of the tours, the cheapest, that go on to improve.
-    parents: float
-    #: It ends when at most this share of the matings give a better child.
-    until: float
+    #: The share of the tours that go on to improve. They are the cheapest ones.
+    parent_share: float
+    #: The stage ends when at most this share of the matings give a better child.
+    stop_share: float
 
 
 @dataclass(frozen=True)
 class SolverTuning:
-    """Solving one weighted problem: a better tour against more weights."""
+    """How one weighted problem is solved. Time that goes into a better tour costs other weights."""
 
     #: Whether tours keep their direction, so that no move reverses a stretch.
     directed: bool = False
-    #: Candidates a node, by reduced cost: more find rarer edges, and slow every step.
-    near: int = 9
-    #: The chance that a starting tour passes the nearest node over: variety against length.
-    detour: float = 0.15
-    #: 3-opt steps in a chain, for a population's tours and for a single one.
+    #: The candidate edges of each node, by reduced cost. More find rarer edges, and are slower.
+    candidates: int = 9
+    #: An objective alone gets this many times the candidates, and its square times the tours.
+    effort_at_ends: int = 2
+
+    # Edge assembly.
+
+    #: The chance that a starting tour passes over the nearest node. It must be positive. Raising
+    #: it makes the starting tours more varied, and longer.
+    skip_chance: float = 0.15
+    #: The most 3-opt moves in a chain, in the descents that make a population. Deeper chains give
+    #: shorter tours that are more alike.
     population_depth: int = 3
-    chained_depth: int = 10
-    #: A population has so many tours, plus so many a node, which grow by this a generation.
+    #: The tours that every population has. More give a better tour, and take longer.
     population: float = 10
+    #: The tours that are added for each node.
     population_per_node: float = 0.05
+    #: The share by which `population_per_node` grows with each generation of the run.
     population_growth: float = 0.03
-    #: An objective alone gets so many times the candidates, and the square of it in tours.
-    care_at_ends: int = 2
-    #: What takes the place of `population` where the front is narrow.
+    #: This takes the place of `population` where the front is narrow.
     narrow_population: float = 20
+    #: The share of the usual population that a search gets if it has a tour to start from, as a
+    #: pull has.
+    pull_population_share: float = 1
+    #: Whether the archive's best tour under the weights joins each population.
+    has_elite: bool = False
     #: How a population evolves, from its first generation to its last.
-    stages: tuple[Stage, ...] = (Stage(1, 0.02),)
-    #: A pull's share of the usual population, and whether the archive's best tour joins one.
-    pull_population: float = 1
-    has_elder: bool = False
-    #: Below so many tours, or beyond so many nodes, Chained Lin-Kernighan does better.
+    stages: tuple[Stage, ...] = (Stage(parent_share=1, stop_share=0.02),)
+    #: If the time allows fewer tours than this, Chained Lin-Kernighan stands in.
     least_population: int = 6
+    #: Beyond this many nodes, Chained Lin-Kernighan stands in.
     most_assembled_nodes: int = 3000
-    #: A population that solves well; it sets how few weights a short time limit gets.
+    #: The size of a population that solves well. Raising it gives a short run fewer weights.
     good_population: int = 20
-    #: Kicks a node in Chained Lin-Kernighan, and the random steps between a kick's cuts.
+
+    # Chained Lin-Kernighan.
+
+    #: The most 3-opt moves in a chain, here and on bridges. Deeper chains gain more, more slowly.
+    chained_depth: int = 10
+    #: The kicks for each node, if time allows. More give a better tour.
     kicks_per_node: int = 2
+    #: The length of the random walks between a kick's cuts. Raising it puts them further apart.
     kick_walk: int = 50
-    #: Seconds for a population's tour (factor, power of the nodes) and for a kick (base, a node).
-    #: They only share a time limit out; the clock keeps it.
-    member_seconds: tuple[float, float] = (4e-7, 1.45)
-    kick_seconds: tuple[float, float] = (2e-4, 1e-7)
+
+    # Estimates of time. They only share out a time limit, which the clock enforces. Raising them
+    # gives smaller populations and fewer kicks.
+
+    #: Each tour of a population takes this many seconds, times a power of the number of nodes.
+    member_seconds_factor: float = 4e-7
+    #: The power of the number of nodes in that estimate.
+    member_seconds_power: float = 1.45
+    #: The seconds that any kick takes, with its descent.
+    kick_seconds: float = 2e-4
+    #: The seconds that a kick takes in addition, for each node.
+    kick_seconds_per_node: float = 1e-7
 
 
 @dataclass(frozen=True)
-class Tuning:
+class TourTuning:
+    """All tuned numbers of one engine. The defaults are those for symmetric costs."""
+
     solver: SolverTuning = SolverTuning()
 
-    #: Noise on the edges, at most 0.5: the same noise pushes a larger tour further off the front.
+    #: The size of a perturbation, as a share of each edge's cost. It shrinks with n, because the
+    #: same noise pushes a larger tour further off the front.
     noise: BySize = BySize(0, 4)
-    #: Up to here, chains are short and wide: deep ones would lead a whole population to one tour.
+    #: The largest perturbation, however few the cities.
+    most_noise: float = 0.5
+    #: Up to this many nodes, no sites are looked for, and chains are short and have more
+    #: candidates. Deep chains would lead a whole population to one tour.
     few_nodes: int = 24
-    #: Tours that a weighted problem yields: more start more families, and are mostly dominated.
+    #: The tours that a weighted problem offers. More start more families of tours on the front,
+    #: but most of them are dominated.
     runners_up: int = 24
-    #: Of a pull's tours, so many give parts to so many archived ones each.
+    #: The best tours of a pull that give parts to archived tours. More take longer.
     donors: int = 8
+    #: The archived tours that each of those donors is recombined with.
     donor_mates: int = 64
-    #: A gap is bridged beyond this over n of the front's range, and beyond the second share.
+    #: A gap is bridged if it spans more than this over n of the front's range. Raising it gives
+    #: fewer bridges.
     wide_gap: float = 10
+    #: A gap that spans less than this share of the front's range is never bridged.
     least_wide_gap: float = 0.004
 
-    # Pareto moves: each number buys rarer points with time for every tour.
-    #: Candidates a node.
-    pool_near: int = 12
-    #: Moves that a sub-problem remembers for each node, and bounds on them all.
-    pool_per_node: int = 6
-    pool_bounds: tuple[int, int] = (2000, 30_000)
-    #: Edges that a move exchanges, with two objectives and with more.
-    edges: tuple[int, int] = (4, 3)
-    #: Steps of the search from one edge.
-    steps: int = 200
-    #: The same while the time is too short for all the tours that wait, and the mates and probes.
-    hurried_edges: int = 3
-    hurried_steps: int = 30
-    hurried_mates: int = 4
-    hurried_probes: float = 0.1
-    #: Archived tours to recombine with, on a first visit and on a later one.
-    mates: tuple[int, int] = (4, 14)
-    #: Deeper searches from random nodes of a tour, on a first visit and on a later one ...
-    probes: tuple[float, float] = (0.3, 5.0)
-    #: ... their edges, their steps (by the square of n), and the most that they widen the loss.
+    # Pareto moves. Raising any of these finds rarer points, and takes longer for every tour.
+
+    #: The candidate edges of each node.
+    pool_candidates: int = 12
+    #: The moves that a sub-problem's pool has room for, for each node.
+    pool_moves_per_node: int = 6
+    #: The least and the most moves that a pool has room for in all.
+    pool_size_bounds: tuple[int, int] = (2000, 30_000)
+    #: The most edges that a move exchanges, with two objectives.
+    move_edges: int = 4
+    #: The most edges that a move exchanges, with three or more objectives.
+    move_edges_beyond_two: int = 3
+    #: The most iterations of the depth-first search for moves from one edge.
+    search_iterations: int = 200
+    #: The archived tours that a tour is recombined with on its first visit.
+    mates: int = 4
+    #: The archived tours that a tour is recombined with on a later visit.
+    revisit_mates: int = 14
+
+    # A probe is a deeper search for moves, from a random node of a tour.
+
+    #: The mean number of probes on a first visit.
+    probes: float = 0.3
+    #: The mean number of probes on a later visit.
+    revisit_probes: float = 5.0
+    #: The most edges that a probe's moves exchange.
     probe_edges: int = 7
-    probe_steps: BySize = BySize(400, 200_000)
+    #: The most iterations of a probe's search. This one is taken at the square of n.
+    probe_iterations: BySize = BySize(400, 200_000)
+    #: The largest factor by which a probe widens the allowance.
     probe_widening: BySize = BySize(2, 40)
 
-    # The loss allowed to a move. A step is what a node's fifth edge costs more than its first.
-    #: So many times the neighbours' distance from the hull ...
+    # These replace their namesakes while the time is too short for all the tours that wait.
+
+    hurried_move_edges: int = 3
+    hurried_search_iterations: int = 30
+    hurried_mates: int = 4
+    hurried_probes: float = 0.1
+
+    # The allowance is the weighted cost that a move may add, and still be remembered. It is counted
+    # in leg ranges. A leg range is what a node's fifth cheapest edge costs more than its cheapest.
+    # Raising any of these lets more moves pass.
+
+    #: The allowance is this many times the nearby tours' mean excess over the convex hull, plus
+    #: the slack.
     excess_factor: float = 2
-    #: ... which on a first visit counts up to so many steps, or all moves would pass in a gap ...
+    #: On a first visit, the excess counts up to this many leg ranges. Without such a bound, all
+    #: moves would pass in a gap of the front.
     most_excess: BySize = BySize(0.015, 10)
-    #: ... plus so many steps.
+    #: The leg ranges that are allowed even on the convex hull.
     slack: BySize = BySize(0.03, 8)
-    #: Steps over n, on a first visit with more objectives, where far more moves are non-dominated.
+    #: With three or more objectives, far more moves are non-dominated. So on a first visit, the
+    #: whole allowance is this many leg ranges over n.
     slack_beyond_two: float = 2
 
 
 @dataclass(frozen=True)
 class SkewTuning:
-    """For costs that are nearly symmetric. A skew is the difference of an edge's two directions."""
+    """For costs that are nearly symmetric. An edge's skew is the difference of its directions."""
 
-    #: Beyond this `traits.skew`, the directed engine does better.
+    #: Beyond this `traits.skew`, the directed engine is taken.
     most_skew: BySize = BySize(0.16, 20)
-    #: Skews of noise on each starting tour. Without it, all would reach the undirected optimum.
-    shake: float = 1.0
-    #: Skews that a child, and a Pareto neighbour, may lose undirected and still be priced.
-    slack: float = 3.0
-    hope: float = 5.0
+    #: The noise under which each starting tour is built, in mean skews of a node's edges. Without
+    #: it, all tours would head for the undirected optimum.
+    start_noise: float = 1.0
+    #: A child of the edge assembly is still priced in both directions if it loses up to this many
+    #: mean skews as an undirected tour. Raising it misses fewer children, and prices more.
+    child_margin: float = 3.0
+    #: A Pareto neighbour is still priced in both directions if it misses the front by up to this
+    #: many mean skews. Raising it misses fewer neighbours, and prices more.
+    neighbour_margin: float = 5.0
 
 
-#: Directed optima are harder to find than undirected ones, so populations are larger and rougher.
-REVERSIBLE = Tuning(
+SKEWS = SkewTuning()
+
+#: For the reversible engine. Directed optima are harder to find than undirected ones, so its
+#: populations are larger, and start from shallower descents.
+REVERSIBLE = TourTuning(
     SolverTuning(
-        near=7,
+        candidates=7,
         population=55,
         population_per_node=0.02,
         population_depth=1,
-        pull_population=0.4,
-        has_elder=True,
+        pull_population_share=0.4,
+        has_elite=True,
         good_population=40,
-        member_seconds=(2e-7, 1.45),
+        member_seconds_factor=2e-7,
     ),
     noise=BySize(0, 3),
     runners_up=60,
-    pool_near=9,
-    edges=(3, 3),
+    pool_candidates=9,
+    move_edges=3,
     slack=BySize(0.03, 12),
 )
 
-#: No stretch can be reversed here, so chains and moves need more steps to get anywhere. One-way
-#: streets make good tours use arcs that are far from a node's cheapest.
-DIRECTED = Tuning(
+#: For the directed engine. It cannot reverse a stretch, so its chains and moves need to be longer
+#: to get anywhere. One-way streets make good tours use arcs that are far from a node's cheapest.
+DIRECTED = TourTuning(
     SolverTuning(
         directed=True,
-        near=20,
-        detour=0.4,
+        candidates=20,
+        skip_chance=0.4,
         population_depth=6,
         population=12,
         population_per_node=0.04,
         narrow_population=45,
         most_assembled_nodes=6000,
-        member_seconds=(2.5e-8, 1.9),
+        member_seconds_factor=2.5e-8,
+        member_seconds_power=1.9,
     ),
     noise=BySize(0, 6),
-    pool_near=8,
-    edges=(6, 3),
-    steps=500,
-    hurried_edges=5,
-    hurried_steps=100,
+    pool_candidates=8,
+    move_edges=6,
+    search_iterations=500,
+    hurried_move_edges=5,
+    hurried_search_iterations=100,
     slack=BySize(0.03, 20),
 )

@@ -4,7 +4,7 @@ const INK = "#1d2430", BLUE = "#1f77b4", FADED = "#d5d9e0", RED = "#d62728";
 const CONFIG = { displayModeBar: false, responsive: true };
 const isParallel = objectives.length > 2;
 
-// Plotly reads tags in its texts, and templates in hover labels.
+// Escape what Plotly would read as a tag, or in a hover label as a template.
 const plain = (text) => text.replace(/[&<>%]/g, (c) => `&#${c.charCodeAt(0)};`);
 
 const layout = (own) => ({
@@ -56,7 +56,8 @@ function drawFront(chart, { within, selected, pinned }) {
   markFront(chart, { selected, pinned });
 }
 
-// Shapes, since redrawing thousands of points would make a click slow.
+// Mark the selected and the pinned solution. They are shapes, since redrawing thousands of points
+// would make a click slow.
 function markFront(chart, { selected, pinned }) {
   const shape = (solution, color) => {
     if (isParallel) {
@@ -73,10 +74,13 @@ function markFront(chart, { selected, pinned }) {
 // The one of some solutions that is drawn nearest to a click.
 function nearestTo(chart, event, solutions) {
   const box = chart.querySelector(".nsewdrag").getBoundingClientRect();
-  const [u, v] = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
+  // The click as shares of the chart's width and height.
+  const u = (event.clientX - box.left) / box.width;
+  const v = (box.bottom - event.clientY) / box.height;
   if (!(u >= 0 && u <= 1 && v >= 0 && v <= 1)) return undefined;
   const [[x0, x1], [y0, y1]] = [chart.layout.xaxis.range, chart.layout.yaxis.range];
   const [x, y] = [x0 + u * (x1 - x0), y0 + v * (y1 - y0)];
+  // In parallel coordinates: the axis to the left of the click, and how far it is to the next.
   const left = Math.max(0, Math.min(Math.floor(x), objectives.length - 2));
   const along = Math.max(0, Math.min(x - left, 1));
   const distance = (i) =>

@@ -2,24 +2,34 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const objectives = data.objectives;
-const hasLegs = data.headings[0] === "from";
 
-const steps = data.steps.map(([texts, costs, path]) => {
-  const [group, ...rest] = texts.map((i) => data.words[i]);
-  const cells = rest.slice(0, data.headings.length);
-  return { group, cells, remarks: rest.slice(cells.length), costs, path };
+// Every step that some solution has. Their texts come as numbers among `data.words`.
+const steps = data.steps.map(([shown, csvBefore, csvAfter, costs, path, identity]) => {
+  const spelt = (numbers) => numbers.map((i) => data.words[i]);
+  const [group, ...texts] = spelt(shown);
+  const cells = texts.slice(0, data.headings.length);
+  const remarks = texts.slice(data.headings.length);
+  return { group, cells, remarks, costs, path, identity, csvBefore: spelt(csvBefore), csvAfter: spelt(csvAfter) };
 });
 
-const sequences = (() => {
+// Each solution as the numbers of its steps. They come packed one after another, in base 64.
+function unpackedSequences() {
   const bytes = Uint8Array.from(atob(data.codes), (c) => c.charCodeAt(0));
   const codes = new (data.codeBytes === 2 ? Uint16Array : Uint32Array)(bytes.buffer);
+  const found = [];
   let start = 0;
-  return data.lengths.map((length) => codes.subarray(start, (start += length)));
-})();
+  for (const length of data.lengths) {
+    found.push(codes.subarray(start, start + length));
+    start += length;
+  }
+  return found;
+}
+
+const sequences = unpackedSequences();
 
 const stepsOf = (solution) => Array.from(sequences[solution], (i) => steps[i]);
 
-// The objectives that steps have a share in.
+// The objectives that are sums over the steps.
 const summed = objectives.map((_, j) => j).filter((j) => steps.some((s) => s.costs[j] != null));
 
 // The best and the worst value of each objective.
@@ -30,6 +40,7 @@ const ranges = objectives.map(({ maximised }, j) => {
 
 const PALETTE = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#17becf", "#bcbd22", "#7f7f7f"];
 const groups = [...new Set(steps.map((step) => step.group))].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+// Beyond the palette, hues that are a golden angle apart stay distinct.
 const colours = new Map(groups.map((group, i) => [group, PALETTE[i] ?? `hsl(${(i * 137) % 360},60%,45%)`]));
 
 const formatOf = (decimals) => new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
@@ -40,48 +51,13 @@ const stepNumber = (j, value) => (value == null ? "" : stepFormats[j].format(val
 const amount = (j, value) => `${number(j, value)} ${objectives[j].unit}`.trim();
 const totalsOf = (solution) => data.values[solution].map((v, j) => `${objectives[j].name} ${amount(j, v)}`).join(", ");
 
-// A leg that is driven the other way at the same cost is the same leg.
-function identity(step) {
-  const ends = hasLegs ? step.cells.slice(0, 2).sort() : step.cells;
-  const via = step.cells[2]?.split(" > ").sort();
-  return JSON.stringify([ends, via, step.costs]);
-}
-
-// The steps of one solution that another lacks.
+// The steps of one solution that another lacks. Each step of the other matches only once.
 function lacking(solution, other) {
-  const counts = new Map();
-  const keyOf = (step) => (step.key ??= identity(step));
-  for (const step of stepsOf(other)) counts.set(keyOf(step), (counts.get(keyOf(step)) ?? 0) + 1);
-  return stepsOf(solution).filter((step) => {
-    const left = counts.get(keyOf(step)) ?? 0;
-    counts.set(keyOf(step), left - 1);
+  const unmatched = new Map();
+  for (const { identity } of stepsOf(other)) unmatched.set(identity, (unmatched.get(identity) ?? 0) + 1);
+  return stepsOf(solution).filter(({ identity }) => {
+    const left = unmatched.get(identity) ?? 0;
+    unmatched.set(identity, left - 1);
     return left <= 0;
   });
-}
-
-// An apostrophe keeps a spreadsheet from taking a name for a formula.
-const csvText = (text) => `"${text.replace(/^('*[=+\-@\t\r])/, "'$1").replaceAll('"', '""')}"`;
-
-function asCsv(solution) {
-  const vehicle = (text) => (data.noun === "plan" ? [text] : []);
-  const header = [...vehicle("vehicle"), ...data.headings, ...summed.map((j) => objectives[j].column), ...data.remarks];
-  const rows = stepsOf(solution).map((step) => [
-    ...[...vehicle(step.group), ...step.cells].map(csvText),
-    ...summed.map((j) => step.costs[j] ?? ""),
-    ...step.remarks.map(csvText),
-  ]);
-  return "\ufeff" + [header.map(csvText), ...rows].map((row) => row.join(",") + "\n").join("");
-}
-
-function asGeoJson(solution) {
-  const features = stepsOf(solution).map((step) => ({
-    type: "Feature",
-    geometry: { type: "LineString", coordinates: step.path.map((i) => data.map.points[i]) },
-    properties: Object.fromEntries([
-      ...(data.noun === "plan" ? [["vehicle", step.group]] : []),
-      ...data.headings.map((heading, i) => [heading, step.cells[i]]),
-      ...summed.map((j) => [objectives[j].property, step.costs[j]]),
-    ]),
-  }));
-  return JSON.stringify({ type: "FeatureCollection", features });
 }

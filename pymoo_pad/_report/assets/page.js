@@ -11,7 +11,7 @@ function element(tag, properties, ...children) {
   return node;
 }
 
-// A row is its class, its first cell, a step's texts and then its numbers.
+// A row of a table. `tag` is that of its cells, and the numbers are set flush right.
 function tableRow(tag, className, first, texts, numbers) {
   const cells = [first, ...texts].map((text) => element(tag, {}, text));
   return element("tr", { className }, ...cells, ...numbers.map((text) => element(tag, { className: "number" }, text)));
@@ -58,7 +58,7 @@ function select(solution) {
   const added = state.pinned === null ? [] : lacking(solution, state.pinned);
   const isNew = new Set(added);
   const rows = stepsOf(solution).map((step, i) =>
-    stepRow(step, data.noun === "plan" ? step.group : String(i + 1), isNew.has(step) ? "added" : ""),
+    stepRow(step, data.groupHeading ? step.group : String(i + 1), isNew.has(step) ? "added" : ""),
   );
   byId("totals").textContent = totalsOf(solution);
   fillTable(byId("legs"), rows, "total", summed.map((j) => number(j, data.values[solution][j])));
@@ -67,8 +67,9 @@ function select(solution) {
   if (data.map) drawMap(byId("map"), state);
 }
 
-function move(step) {
-  const next = state.within[state.within.indexOf(state.selected) + step];
+// Select the next solution within the bounds, or with -1 the one before.
+function move(direction) {
+  const next = state.within[state.within.indexOf(state.selected) + direction];
   if (next !== undefined) select(next);
 }
 
@@ -87,7 +88,9 @@ function slider({ name, maximised }, j) {
   const [low, high] = [...ranges[j]].sort((a, b) => a - b);
   const input = element("input", { type: "range", min: low, max: high, step: "any", value: bounds[j] });
   const caption = element("span", {});
-  const describe = () => (caption.textContent = `${name} at ${maximised ? "least" : "most"} ${amount(j, bounds[j])}`);
+  function describe() {
+    caption.textContent = `${name} at ${maximised ? "least" : "most"} ${amount(j, bounds[j])}`;
+  }
   input.addEventListener("input", () => {
     // The ends must hold exactly, whatever digits the browser keeps.
     const end = [low, high].find((value) => Math.abs(value - input.valueAsNumber) <= 1e-9 * (high - low));
@@ -124,7 +127,9 @@ function listenForClicks(chart) {
   }, true);
 }
 
-document.title = byId("title").textContent = `${counted(data.total)}: ${objectives.map(({ name }) => name).join(" against ")}`;
+const title = `${counted(data.total)}: ${objectives.map(({ name }) => name).join(" against ")}`;
+document.title = title;
+byId("title").textContent = title;
 if (data.total > data.values.length) {
   byId("thinned").textContent = `The front is thinned: this page holds an even cover of ${counted(data.values.length)}.`;
 }
@@ -138,10 +143,10 @@ byId("pin").onclick = togglePin;
 byId("download").onclick = () => download(asCsv(state.selected), "csv");
 byId("geojson").onclick = () => download(asGeoJson(state.selected), "geojson");
 document.addEventListener("keydown", (event) => {
-  const step = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[event.key];
-  if (step && event.target.tagName !== "INPUT" && !event.altKey && !event.metaKey) {
+  const direction = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[event.key];
+  if (direction && event.target.tagName !== "INPUT" && !event.altKey && !event.metaKey) {
     event.preventDefault();
-    move(step);
+    move(direction);
   }
 });
 applyBounds();

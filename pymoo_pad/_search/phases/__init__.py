@@ -1,1 +1,5 @@
-"""The parts that algorithms are composed of. Each is called with the search."""
+"""The parts that algorithms are composed of.
+
+A phase is called with the search. It is a function, or a dataclass that holds its tuned numbers
+and any state that it keeps from call to call.
+"""

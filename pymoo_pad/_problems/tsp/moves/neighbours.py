@@ -1,4 +1,15 @@
-"""What all Pareto neighbourhoods of a tour share: pricing a cycle and offering its result."""
+"""What all Pareto neighbourhoods of a tour share: pricing a move and offering its result.
+
+Almost every neighbour is dominated, so its costs are tested before it is built. A neighbourhood
+calls `begin` once for a tour, and then does this for each move:
+
+1. It writes `visit.cost` plus the move's change to `visit.candidate`.
+2. It goes on only if the sieve `admits` that candidate.
+3. It stages the move in `visit.exchange` and calls `offer_staged`.
+
+With a plain `Visit`, the candidate is the neighbour's true cost. With a `ReversibleVisit` or a
+`ChoiceVisit` it is an optimistic estimate, and `offer_staged` works out and tests the true one.
+"""
 
 from typing import NamedTuple
 
@@ -7,35 +18,49 @@ import numpy as np
 from pymoo_pad._archive.sieve import Sieve, claim
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._compiling.jit import by_first_argument, helper, inlined
-from pymoo_pad._problems.tsp.moves import choices, directed
+from pymoo_pad._problems.tsp.moves import both_ways, choices
+from pymoo_pad._problems.tsp.moves.both_ways import ReversibleVisit
 from pymoo_pad._problems.tsp.moves.choices import ChoiceVisit
-from pymoo_pad._problems.tsp.moves.directed import DirectedVisit
 from pymoo_pad._problems.tsp.tours.exchange import Exchange, wire, write
 from pymoo_pad._problems.tsp.tours.tour import DirectedTour, Tour, copy, load
 
 
 class Visit(NamedTuple):
-    """The tour being explored, and scratch space for its neighbours."""
+    """The tour that is being explored, and scratch space for its neighbours."""
 
     tour: Tour
+    #: [objective]: the tour's cost.
     cost: Array
-    candidate: Array  # a neighbour's cost
+    #: [objective]: the cost of the neighbour that is being tried.
+    candidate: Array
+    #: The move that leads to that neighbour.
     exchange: Exchange
 
     @classmethod
     def empty(cls, n: int, n_obj: int, *, directed: bool = False) -> "Visit":
-        tour = (DirectedTour if directed else Tour).empty(n)
-        return cls(tour, np.zeros(n_obj), np.zeros(n_obj), Exchange.empty(n))
+        """Space for tours of `n` nodes, which `begin` fills."""
+        tour = DirectedTour.empty(n) if directed else Tour.empty(n)
+        return cls(
+            tour=tour, cost=np.zeros(n_obj), candidate=np.zeros(n_obj), exchange=Exchange.empty(n)
+        )
 
 
 @inlined
 def price(cycle: Array, costs: Array, delta: Array) -> None:
-    """Write what exchanging the cycle adds to each objective."""
+    """Write to `delta` what exchanging an alternating cycle adds to each objective."""
     for j in range(len(delta)):
         total = 0.0
         for i in range(0, len(cycle), 2):
-            total += costs[cycle[i], cycle[i - 1], j] - costs[cycle[i], cycle[i + 1], j]
+            added = costs[cycle[i], cycle[i - 1], j]
+            removed = costs[cycle[i], cycle[i + 1], j]
+            total += added - removed
         delta[j] = total
+
+
+@inlined
+def is_required(required: Array, a: int, b: int) -> bool:
+    """Whether no move may remove the edge ab. `required[a]` lists the nodes that are tied to a."""
+    return (required[a, 0] == b) | (required[a, 1] == b)
 
 
 def _begin(visit: Visit, order: Array, cost: Array) -> None:
@@ -54,19 +79,16 @@ def _build(visit: Visit, n_ends: int, sieve: Sieve, out: Array) -> bool:
 
 
 def _offer(visit: Visit, n_ends: int, sieve: Sieve, out: Array) -> bool:
+    """`offer_staged` for a plain visit. It is inlined into hot loops, so it holds only a call."""
     return _build(visit, n_ends, sieve, out)
 
 
-#: Make a tour, given with its costs, the one that is explored.
+#: `begin(visit, row, cost)` makes a solution, given with its cost, the one that is explored.
 begin = by_first_argument(
-    {Visit: _begin, DirectedVisit: directed.begin, ChoiceVisit: choices.begin}
+    {Visit: _begin, ReversibleVisit: both_ways.begin, ChoiceVisit: choices.begin}
 )
-#: Build the staged neighbour, whose cost was admitted, if it is a single tour.
+#: `offer_staged(visit, n_ends, sieve, out)` writes the staged neighbour to a row of `out` if it is
+#: a single tour, and returns whether it did. The sieve must have admitted `visit.candidate`.
 offer_staged = by_first_argument(
-    {Visit: _offer, DirectedVisit: directed.offer, ChoiceVisit: choices.offer}
+    {Visit: _offer, ReversibleVisit: both_ways.offer, ChoiceVisit: choices.offer}
 )
-
-
-@inlined
-def is_required(required: Array, a: int, b: int) -> bool:
-    return (required[a, 0] == b) | (required[a, 1] == b)

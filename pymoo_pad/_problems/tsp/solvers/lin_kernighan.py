@@ -1,10 +1,15 @@
-"""Lin-Kernighan descent on one weighted matrix, with 3-opt moves as its steps.
+"""Lin-Kernighan descent on one weighted matrix, by chains of 3-opt moves.
 
-A chain of depth 1 is 3-opt first improvement. A deeper chain, when no move improves, makes
-the most promising one and goes on from its closing edge; it is undone unless it ends in a gain.
-Nodes are named t1 to t6 as in Lin and Kernighan (1973): t1t2, t3t4 and t5t6 leave the tour.
+Nodes are named t1 to t6 as in Lin and Kernighan (1973). A move removes the edges t1t2, t3t4 and
+t5t6, and adds t2t3, t4t5 and the *closing* edge t6t1. The *open* gain is what has been removed
+less what has been added, before the closing edge is paid for.
 
-On a directed tour the even nodes are tails, and the only step is the one that reverses nothing:
+A chain of depth 1 is 3-opt first improvement. When no move improves, a deeper chain makes the
+one with the largest open gain, and goes on by removing its closing edge. The chain is undone
+unless it ends in a gain. Chains start from a queue of nodes, which a node joins again when one of
+its edges changes. This is the usual scheme of don't-look bits.
+
+On a directed tour the even nodes are tails, and the only move is the one that reverses nothing:
 two stretches change places (Kanellakis and Papadimitriou, 1980).
 """
 
@@ -27,46 +32,78 @@ from pymoo_pad._problems.tsp.tours.tour import (
     weight,
 )
 
+#: The most moves that a chain has room for.
 MAX_DEPTH = 12
-_HEAD, _WAITING = 0, 1
+#: The entries of `Descent.queue_span`.
+_HEAD, _LENGTH = 0, 1
 
 
 class Descent(NamedTuple):
+    """A tour under local search, with its costs and the nodes that are still to be tried."""
+
+    #: (n, n) The weighted costs.
     matrix: Array
+    #: Each node's candidates: the far ends of the edges that a move may add there.
     nearest: Nearest
     tour: Tour
-    queue: Array  # a ring of the nodes to start from; the others have their don't-look bit set
-    queued: Array
-    ring: Array  # the queue's head and length
-    chain: Array  # (t1, ..., t6) of each step of the current chain
-    depth: int  # 0 for 2-opt best improvement, which uses no queue
+    #: (n,) A ring buffer of the nodes from which chains are still to start.
+    queue: Array
+    #: (n,) For each node, whether it is in the queue.
+    is_queued: Array
+    #: (2,) The index of the queue's first node, and the number of its nodes.
+    queue_span: Array
+    #: (MAX_DEPTH + 1, 6) The nodes t1 to t6 of each move of the current chain.
+    chain: Array
+    #: The most moves in a chain. With 0, the descent is 2-opt best improvement and has no queue.
+    depth: int
 
     @classmethod
     def on(
         cls, matrix: Array, nearest: Nearest, depth: int, *, directed: bool = False
     ) -> "Descent":
+        """Return a descent that has no tour yet. `construct_tour` or `start_from` gives it one."""
         n = len(matrix)
-        queue, queued, ring = np.zeros(n, np.int16), np.zeros(n, bool), np.zeros(2, np.int64)
-        chain = np.zeros((MAX_DEPTH + 1, 6), np.int64)
-        tour = (DirectedTour if directed else Tour).empty(n)
-        return cls(matrix, nearest, tour, queue, queued, ring, chain, depth)
+        return cls(
+            matrix=matrix,
+            nearest=nearest,
+            tour=DirectedTour.empty(n) if directed else Tour.empty(n),
+            queue=np.zeros(n, np.int16),
+            is_queued=np.zeros(n, bool),
+            queue_span=np.zeros(2, np.int64),
+            chain=np.zeros((MAX_DEPTH + 1, 6), np.int64),
+            depth=depth,
+        )
+
+
+def start_from(descent: Descent, order: Array) -> None:
+    """Make `order` the descent's tour, with every node queued."""
+    descent.tour.order[:] = order
+    descent.tour.position[order] = np.arange(len(order))
+    descent.queue[:] = order
+    descent.is_queued[:] = True
+    descent.queue_span[_HEAD] = 0
+    descent.queue_span[_LENGTH] = len(order)
 
 
 @inlined
-def wake(descent: Descent, node: int) -> None:
-    if not descent.queued[node]:
-        descent.queued[node] = True
-        descent.queue[(descent.ring[_HEAD] + descent.ring[_WAITING]) % len(descent.queue)] = node
-        descent.ring[_WAITING] += 1
+def enqueue(descent: Descent, node: int) -> None:
+    """Put a node at the end of the queue, unless it is in the queue already."""
+    if not descent.is_queued[node]:
+        descent.is_queued[node] = True
+        span = descent.queue_span
+        descent.queue[(span[_HEAD] + span[_LENGTH]) % len(descent.queue)] = node
+        span[_LENGTH] += 1
 
 
 @inlined
-def _note(step: Array, t3: int, t4: int, t5: int, t6: int) -> None:
-    step[2], step[3], step[4], step[5] = t3, t4, t5, t6
+def _record(move: Array, t3: int, t4: int, t5: int, t6: int) -> None:
+    """Complete a row of the chain, which has its t1 and t2 already."""
+    move[2], move[3], move[4], move[5] = t3, t4, t5, t6
 
 
 @inlined
 def _was_added(chain: Array, level: int, a: int, b: int) -> bool:
+    """Return whether one of the chain's first `level` moves added ab, as its t2t3 or its t4t5."""
     for i in range(level):
         for j in (1, 3):
             u, v = chain[i, j], chain[i, j + 1]
@@ -76,136 +113,169 @@ def _was_added(chain: Array, level: int, a: int, b: int) -> bool:
 
 
 @inlined
-def _best_step(descent: Descent, level: int, open_gain: float) -> tuple[float, bool]:
-    """Write the first improving move from chain[level]'s t1 and t2, or else the most promising.
+def _find_move(descent: Descent, level: int, open_gain: float) -> tuple[float, bool]:
+    """Complete chain[level], whose t1 and t2 are given. `open_gain` counts t1t2 as removed.
 
-    Returns its gain and whether that is with the closing edge. A 2-opt move has t5 = -1.
+    The first move that shortens the tour is taken, and the result is (its gain, True). A 2-opt
+    move is recorded with t5 = -1 and t6 = t4. Failing that, the move with the largest open gain is
+    taken, and the result is (that open gain, False). It is (0, False) if there is no move at all.
     """
-    matrix, (near, near_cost), tour = descent.matrix, descent.nearest, descent.tour
-    step = descent.chain[level]
-    t1, t2 = step[0], step[1]
+    matrix, tour = descent.matrix, descent.tour
+    near, near_cost = descent.nearest
+    move = descent.chain[level]
+    t1, t2 = move[0], move[1]
+    # Below, "after" and "before" are meant in the direction that leads from t1 to t2.
     forward = beside(tour, t1, True) == t2
-    promise = 0.0
+    best_open_gain = 0.0
+    # g1 to g4 are the open gain after each further edge that is added or removed. It has to stay
+    # positive, and candidates are sorted by cost, so the first one that fails ends its loop.
     for i in range(near.shape[1]):
-        t3, g1 = int64(near[t2, i]), open_gain - near_cost[t2, i]
+        t3 = int64(near[t2, i])
+        g1 = open_gain - near_cost[t2, i]
         if g1 <= 0:
             break
         if has_edge(tour, t2, t3):
             continue
-        for closes in (True, False):  # would t4t1 make a tour, or two subtours?
-            if closes and is_directed(tour):
+        # With t4 before t3, the edge t4t1 would complete a 2-opt move. With t4 after t3, the
+        # stretch from t2 to t3 becomes a subtour, which t5t6 has to break.
+        for is_two_opt in (True, False):
+            if is_two_opt and is_directed(tour):
                 continue
-            t4 = beside(tour, t3, forward != closes)
+            t4 = beside(tour, t3, forward != is_two_opt)
             g2 = g1 + weight(matrix, t4, t3)
-            if closes and g2 > weight(matrix, t1, t4):
-                _note(step, t3, t4, -1, t4)
+            if is_two_opt and g2 > weight(matrix, t1, t4):
+                _record(move, t3, t4, -1, t4)
                 return g2 - weight(matrix, t1, t4), True
             for j in range(near.shape[1]):
-                t5, g3 = int64(near[t4, j]), g2 - near_cost[t4, j]
+                t5 = int64(near[t4, j])
+                g3 = g2 - near_cost[t4, j]
                 if g3 <= 0:
                     break
-                inside = between(tour, t2, t5, t3, forward)
-                if t5 == t1 or has_edge(tour, t4, t5) or not (closes or inside):
+                is_inside = between(tour, t2, t5, t3, forward)
+                if t5 == t1 or has_edge(tour, t4, t5) or not (is_two_opt or is_inside):
                     continue
-                for side in range(1 if closes or t5 == t2 or is_directed(tour) else 2):
-                    t6 = beside(tour, t5, forward == (inside and side == 0))
+                # Only a subtour can be broken on either side of t5, and not at the new edge t2t3.
+                has_one_side = is_two_opt or t5 == t2 or is_directed(tour)
+                for side in range(1 if has_one_side else 2):
+                    is_t6_after = is_inside and side == 0
+                    t6 = beside(tour, t5, forward == is_t6_after)
                     g4 = g3 + weight(matrix, t6, t5)
                     if g4 > weight(matrix, t6, t1):
-                        _note(step, t3, t4, t5, t6)
+                        _record(move, t3, t4, t5, t6)
                         return g4 - weight(matrix, t6, t1), True
-                    if g4 > promise and not _was_added(descent.chain, level, t5, t6):
-                        promise = g4
-                        _note(step, t3, t4, t5, t6)
-    return promise, False
+                    if g4 > best_open_gain and not _was_added(descent.chain, level, t5, t6):
+                        best_open_gain = g4
+                        _record(move, t3, t4, t5, t6)
+    return best_open_gain, False
 
 
 @helper
-def _exchange(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
+def _make_move(tour: Tour, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> None:
     """Replace t1t2, t3t4 and t5t6 by t2t3, t4t5 and t6t1, as a series of reversals."""
     forward = beside(tour, t1, True) == t2
     if is_directed(tour):
         swap_stretches(tour, t1, t3, t5)
-    elif beside(tour, t3, forward) != t4:
+    elif beside(tour, t3, forward) != t4:  # This is one 2-opt move, or two in a row.
         two_opt(tour, t1, t2, t4, t3)
         if t5 >= 0:
             two_opt(tour, t1, t4, t6, t5)
-    elif beside(tour, t5, forward) == t6:  # two segments change places
+    elif beside(tour, t5, forward) == t6:  # Two stretches change places.
         two_opt(tour, t1, t2, t3, t4)
         two_opt(tour, t1, t3, t6, t5)
         two_opt(tour, t3, t5, t2, t4)
-    else:  # two segments are reversed where they lie
+    else:  # Two stretches are reversed where they lie.
         two_opt(tour, t1, t2, t6, t5)
         two_opt(tour, t2, t5, t3, t4)
 
 
 @inlined
-def _improve_from(descent: Descent, t1: int, t2: int) -> float:
-    """Run one chain that starts by removing t1t2. Returns its gain, 0 if it was undone."""
+def _run_chain(descent: Descent, t1: int, t2: int) -> float:
+    """Run one chain that starts by removing t1t2. Returns its gain, or 0 if it was undone."""
     chain, tour = descent.chain, descent.tour
-    gain, level = weight(descent.matrix, t2, t1), int64(0)
+    gain = weight(descent.matrix, t2, t1)
+    level = int64(0)
     while True:
         chain[level, 0], chain[level, 1] = t1, t2
-        gain, closed = _best_step(descent, level, gain)
-        if not closed and (gain <= 0 or level + 1 >= descent.depth):
+        gain, improves = _find_move(descent, level, gain)
+        if not improves and (gain <= 0 or level + 1 >= descent.depth):
             break
-        t = chain[level]
-        _exchange(tour, t[0], t[1], t[2], t[3], t[4], t[5])
-        level, t2 = level + 1, t[5]
-        if closed:
-            for i in range(6 * level):
-                if chain[i // 6, i % 6] >= 0:
-                    wake(descent, chain[i // 6, i % 6])
+        move = chain[level]
+        _make_move(tour, move[0], move[1], move[2], move[3], move[4], move[5])
+        level += 1
+        if improves:
+            for i in range(level):
+                for j in range(6):
+                    if chain[i, j] >= 0:
+                        enqueue(descent, chain[i, j])
             return gain
+        t2 = move[5]  # The next move removes this one's closing edge.
+
+    # A move is undone by the one that goes round the same nodes the other way.
     for i in range(level - 1, -1, -1):
-        t = chain[i]
-        _exchange(tour, t[0], t[5], t[4], t[3], t[2], t[1])
+        move = chain[i]
+        _make_move(tour, move[0], move[5], move[4], move[3], move[2], move[1])
     return 0.0
 
 
 @inlined
-def _best_two_opt(descent: Descent) -> float:
-    """Make the best of all 2-opt moves on the candidate lists, and return its gain."""
-    matrix, (near, near_cost), tour = descent.matrix, descent.nearest, descent.tour
-    best, move = 0.0, (0, 0, 0, 0)
-    for side in range(2 * len(near)):
-        t2, forward = side >> 1, side & 1 == 0
-        t1 = beside(tour, t2, forward)
-        for i in range(near.shape[1]):
-            t3, gain = int64(near[t2, i]), weight(matrix, t1, t2) - near_cost[t2, i]
-            if gain <= 0:
-                break
-            t4 = beside(tour, t3, forward)
-            gain += weight(matrix, t3, t4) - weight(matrix, t1, t4)
-            if gain > best and t4 != t2:
-                best, move = gain, (t1, t2, t4, t3)
-    if best > 0:
-        two_opt(tour, move[0], move[1], move[2], move[3])
-    return best
+def _make_best_two_opt(descent: Descent) -> float:
+    """Make the best 2-opt move on the candidate lists. Returns its gain, or 0 if none improves."""
+    matrix, tour = descent.matrix, descent.tour
+    near, near_cost = descent.nearest
+    best_gain = 0.0
+    best_move = (0, 0, 0, 0)
+    for t2 in range(len(near)):
+        for side in range(2):
+            forward = side == 0
+            t1 = beside(tour, t2, forward)
+            for i in range(near.shape[1]):
+                t3 = int64(near[t2, i])
+                gain = weight(matrix, t1, t2) - near_cost[t2, i]
+                if gain <= 0:
+                    break
+                t4 = beside(tour, t3, forward)
+                gain += weight(matrix, t3, t4) - weight(matrix, t1, t4)
+                if gain > best_gain and t4 != t2:
+                    best_gain = gain
+                    best_move = (t1, t2, t4, t3)
+    if best_gain > 0:
+        two_opt(tour, best_move[0], best_move[1], best_move[2], best_move[3])
+    return best_gain
 
 
 @helper
-def descend(descent: Descent, max_starts: int) -> float:
-    """Improve from the queued nodes until none is left or `max_starts` were tried."""
-    total = 0.0
-    while descent.depth == 0:
-        gain = _best_two_opt(descent)
-        if gain == 0:
-            return total
-        total += gain
-    for _ in range(max_starts):
-        if descent.ring[_WAITING] == 0:
+def descend(descent: Descent, most_starts: int) -> float:
+    """Improve the tour until the queue is empty or `most_starts` nodes were tried.
+
+    Returns the gain. A descent of depth 0 always goes on to its local optimum.
+    """
+    total_gain = 0.0
+    if descent.depth == 0:
+        while True:
+            gain = _make_best_two_opt(descent)
+            if gain == 0:
+                return total_gain
+            total_gain += gain
+
+    span = descent.queue_span
+    # On a directed tour t2 is a tail, so it can only be the node before t1.
+    first_side = 1 if is_directed(descent.tour) else 0
+    for _ in range(most_starts):
+        if span[_LENGTH] == 0:
             break
-        t1 = int64(descent.queue[descent.ring[_HEAD]])
-        descent.ring[_HEAD] = (descent.ring[_HEAD] + 1) % len(descent.queue)
-        descent.ring[_WAITING] -= 1
-        descent.queued[t1] = False
-        for side in range(int64(is_directed(descent.tour)), 2):  # t2 is the tail, so it is behind
-            gain = _improve_from(descent, t1, beside(descent.tour, t1, side == 0))
-            total += gain
+        t1 = int64(descent.queue[span[_HEAD]])
+        span[_HEAD] = (span[_HEAD] + 1) % len(descent.queue)
+        span[_LENGTH] -= 1
+        descent.is_queued[t1] = False
+        for side in range(first_side, 2):
+            t2 = beside(descent.tour, t1, side == 0)
+            gain = _run_chain(descent, t1, t2)
+            total_gain += gain
             if gain > 0:
                 break
-    return total
+    return total_gain
 
 
 def is_done(descent: Descent) -> bool:
-    return descent.depth == 0 or bool(descent.ring[_WAITING] == 0)
+    """Return whether the last call of `descend` reached a local optimum."""
+    return descent.depth == 0 or bool(descent.queue_span[_LENGTH] == 0)

@@ -1,8 +1,11 @@
-"""Splitting the difference of two tours into alternating cycles (AB-cycles).
+"""Splitting the difference between a tour and its mate into alternating cycles (AB-cycles).
 
-A cycle is a list of nodes. Its 1st, 3rd, ... edges belong to the first tour only, and its
-2nd, 4th, ... and closing edges to the mate only. With directed tours, its 1st, 3rd, ... nodes
-are tails.
+An edge is *unshared* if only one of the two tours has it. A node has as many unshared edges in the
+tour as in the mate, so a walk that takes them from each in turn always closes a cycle. Exchanging
+a cycle's edges leaves every node with two, though the result may fall apart into subtours.
+
+A cycle is stored as a list of nodes. Its 1st, 3rd, ... edges belong to the tour, and its 2nd,
+4th, ... and closing edges to the mate. With directed tours, its 1st, 3rd, ... nodes are tails.
 """
 
 from typing import NamedTuple
@@ -14,121 +17,171 @@ from pymoo_pad._compiling.jit import by_first_argument, helper, inlined, int64, 
 from pymoo_pad._compiling.rng import draw_to, uniform
 from pymoo_pad._problems.tsp.tours.tour import DirectedTour, Tour, beside, has_edge
 
+#: The two sides that an unshared edge can come from.
+_TOUR, _MATE = 0, 1
+#: The entry of `Cycles.unused[node, side]` that counts the edges. Entries 1 and 2 list them.
+_COUNT = 0
+
 
 class Cycles(NamedTuple):
-    nodes: Array  # cycle c is nodes[starts[c]:starts[c + 1]]
+    """The cycles that `split` found, in the first two fields, and its scratch space."""
+
+    #: The nodes of all cycles, one cycle after another.
+    nodes: Array
+    #: Cycle c is `nodes[starts[c] : starts[c + 1]]`.
     starts: Array
-    unused: Array  # [node, tour]: how many of its unshared edges are left, then their far ends
-    touched: Array  # the nodes with unshared edges
+    #: [node, side]: the number of its unshared edges that are not walked yet, then their far nodes.
+    unused: Array
+    #: The nodes that have unshared edges.
+    differing: Array
+    #: The nodes of the walk so far. It leaves those at even indices by an edge of the tour.
     path: Array
-    on_path: Array  # [node, parity]: its index on the path, or -1
+    #: [node, side]: the index at which the path leaves it by an edge of that side, or -1.
+    on_path: Array
 
     @classmethod
     def empty(cls, n: int) -> "Cycles":
-        nodes, path = np.zeros(2 * n, np.int16), np.zeros(2 * n + 2, np.int16)
-        unused, on_path = np.zeros((n, 2, 4), np.int16), np.zeros((n, 2), np.int32)
-        return cls(nodes, np.zeros(n + 1, np.int32), unused, np.zeros(n, np.int16), path, on_path)
+        """Space for the difference of any two tours of `n` nodes."""
+        return cls(
+            nodes=np.zeros(2 * n, np.int16),
+            starts=np.zeros(n + 1, np.int32),
+            unused=np.zeros((n, 2, 4), np.int16),
+            differing=np.zeros(n, np.int16),
+            path=np.zeros(2 * n + 2, np.int16),
+            on_path=np.zeros((n, 2), np.int32),
+        )
 
 
 @inlined
 def _list_unshared(edges: Array, a: int, b: int, other_a: int, other_b: int) -> None:
-    """Record those of a node's neighbours a and b that it lacks in the other tour."""
-    keep_a = (a != other_a) & (a != other_b)
-    edges[1], edges[2] = a if keep_a else b, b
-    edges[0] = int64(keep_a) + ((b != other_a) & (b != other_b))
+    """List in `edges` those of a node's neighbours `a` and `b` that it lacks in the other tour.
+
+    To avoid branches, both entries are always written. The count says how many of them are valid.
+    """
+    is_a_unshared = (a != other_a) & (a != other_b)
+    is_b_unshared = (b != other_a) & (b != other_b)
+    edges[1] = a if is_a_unshared else b
+    edges[2] = b
+    edges[_COUNT] = int64(is_a_unshared) + is_b_unshared
 
 
 @inlined
 def _find_differences(cycles: Cycles, tour: Tour, mate: Array) -> int:
-    n, count = len(tour.order), 0
+    """Fill in `differing` and those nodes' `unused` edges. Returns the number of such nodes."""
+    n = len(tour.order)
+    count = 0
+    # Go along the mate with three nodes in view: before, node and after. The tour shares an edge
+    # if its nodes are adjacent there. That test is written out so that each position is read once.
     before, node = int64(mate[n - 2]), int64(mate[n - 1])
-    place = int64(tour.place[node])
-    apart = abs(place - tour.place[before])
-    shared = (apart == 1) | (apart == n - 1)
+    position = int64(tour.position[node])
+    apart = abs(position - tour.position[before])
+    shares_before = (apart == 1) | (apart == n - 1)
     for i in range(n):
         after = int64(mate[i])
-        next_place = int64(tour.place[uint16(after)])
-        apart = abs(next_place - place)
-        next_shared = (apart == 1) | (apart == n - 1)
-        if not (shared & next_shared):
+        next_position = int64(tour.position[uint16(after)])
+        apart = abs(next_position - position)
+        shares_after = (apart == 1) | (apart == n - 1)
+        if not (shares_before & shares_after):
             left, right = beside(tour, node, False), beside(tour, node, True)
-            _list_unshared(cycles.unused[node, 0], left, right, before, after)
-            _list_unshared(cycles.unused[node, 1], before, after, left, right)
-            cycles.on_path[node, 0] = cycles.on_path[node, 1] = -1
-            cycles.touched[count] = node
+            _list_unshared(cycles.unused[node, _TOUR], left, right, before, after)
+            _list_unshared(cycles.unused[node, _MATE], before, after, left, right)
+            cycles.on_path[node, _TOUR] = cycles.on_path[node, _MATE] = -1
+            cycles.differing[count] = node
             count += 1
-        before, node, place, shared = node, after, next_place, next_shared
+        before, node = node, after
+        position = next_position
+        shares_before = shares_after
     return count
 
 
 @inlined
 def _follow(unused: Array, node: int, side: int, rng: Array) -> int:
-    """Use up a random unshared edge of one tour at `node`, and return its far end."""
-    at = 2 if unused[node, side, 0] == 2 and uniform(rng) < 0.5 else 1
-    far = int64(unused[node, side, at])
-    unused[node, side, 1] = unused[node, side, 3 - at]
-    unused[node, side, 0] -= 1
+    """Use up a random one of the unshared edges that a side has at `node`. Returns its far node."""
+    taken = 2 if unused[node, side, _COUNT] == 2 and uniform(rng) < 0.5 else 1
+    far = int64(unused[node, side, taken])
+    # Strike the edge off at both of its nodes. An edge that remains moves to entry 1.
+    other = 3 - taken
+    unused[node, side, 1] = unused[node, side, other]
+    unused[node, side, _COUNT] -= 1
     if unused[far, side, 1] == node:
         unused[far, side, 1] = unused[far, side, 2]
-    unused[far, side, 0] -= 1
+    unused[far, side, _COUNT] -= 1
     return far
 
 
 @inlined
 def _cut_out(cycles: Cycles, count: int, first: int, top: int) -> None:
-    """Store path[first:top] as cycle `count`, turned to begin with an edge of the first tour."""
-    at, turn = cycles.starts[count], first & 1
+    """Store `path[first:top]` as cycle number `count`. Only its first node stays on the path."""
+    start = cycles.starts[count]
+    # A cycle must begin with an edge of the tour, so one that starts at an odd index is rotated.
+    rotation = first & 1
     cycles.path[top] = cycles.path[first]
     for i in range(top - first):
-        cycles.nodes[at + i] = cycles.path[first + turn + i]
+        cycles.nodes[start + i] = cycles.path[first + rotation + i]
     for i in range(first + 1, top):
         cycles.on_path[cycles.path[i], i & 1] = -1
-    cycles.starts[count + 1] = at + top - first
-
-
-def _split_arcs(tour: Tour, cycles: Cycles, mate: Array, most: int, rng: Array) -> int:
-    """A head has one arc of the mate and a tail one of the tour, so the walk has no choice."""
-    mates_tail, n_touched = cycles.on_path[:, 0], 0
-    tail = mate[len(mate) - 1]
-    for head in mate:
-        if not has_edge(tour, tail, head):
-            mates_tail[uint16(head)] = tail
-            cycles.touched[n_touched] = head
-            n_touched += 1
-        tail = head
-    count = int64(0)
-    for i in range(n_touched):
-        head, at = int64(draw_to(rng, cycles.touched, i, n_touched)), cycles.starts[count]
-        while mates_tail[head] >= 0:
-            tail, mates_tail[head] = mates_tail[head], -1
-            head = beside(tour, tail, True)
-            cycles.nodes[at], cycles.nodes[at + 1] = tail, head
-            at += 2
-        if at > cycles.starts[count]:
-            count += 1
-            cycles.starts[count] = at
-            if count == most:
-                break
-    return count
+    cycles.starts[count + 1] = start + top - first
 
 
 def _split_edges(tour: Tour, cycles: Cycles, mate: Array, most: int, rng: Array) -> int:
-    """By a random alternating walk."""
-    n_touched, count = _find_differences(cycles, tour, mate), int64(0)
-    for i in range(n_touched):
-        origin, top = draw_to(rng, cycles.touched, i, n_touched), int64(0)
-        cycles.path[0], cycles.on_path[origin, 0] = origin, 0
-        while top > 0 or cycles.unused[origin, 0, 0] > 0:
+    """`split` for undirected tours: a random alternating walk, from which each loop is cut out."""
+    n_differing = _find_differences(cycles, tour, mate)
+    count = int64(0)
+    for i in range(n_differing):
+        origin = draw_to(rng, cycles.differing, i, n_differing)
+        top = int64(0)  # The index of the path's last node.
+        cycles.path[0] = origin
+        cycles.on_path[origin, _TOUR] = 0
+        while top > 0 or cycles.unused[origin, _TOUR, _COUNT] > 0:
             node = _follow(cycles.unused, cycles.path[top], top & 1, rng)
             top += 1
-            first = int64(cycles.on_path[node, top & 1])
+            # A loop alternates only if it comes back to a node after an even number of edges.
+            side = top & 1
+            first = int64(cycles.on_path[node, side])
             if first < 0:
-                cycles.path[top], cycles.on_path[node, top & 1] = node, top
+                cycles.path[top] = node
+                cycles.on_path[node, side] = top
             else:
                 _cut_out(cycles, count, first, top)
-                count, top = count + 1, first
+                count += 1
+                top = first
                 if count == most:
                     return count
+    return count
+
+
+def _split_arcs(tour: Tour, cycles: Cycles, mate: Array, most: int, rng: Array) -> int:
+    """`split` for directed tours: go back along an arc of the mate, then on along one of the tour.
+
+    Only one arc of the mate enters a node and only one of the tour leaves it, so the walk has no
+    choice. Chance decides only where the cycles start, and in which order they are found.
+    """
+    # [head]: the tail of the mate's unshared arc into it, or -1 once that arc has been walked.
+    tail_in_mate = cycles.on_path[:, 0]
+    n_differing = 0
+    tail = mate[len(mate) - 1]
+    for head in mate:
+        if not has_edge(tour, tail, head):
+            tail_in_mate[uint16(head)] = tail
+            cycles.differing[n_differing] = head
+            n_differing += 1
+        tail = head
+
+    count = int64(0)
+    for i in range(n_differing):
+        head = int64(draw_to(rng, cycles.differing, i, n_differing))
+        end = cycles.starts[count]
+        while tail_in_mate[head] >= 0:
+            tail = tail_in_mate[head]
+            tail_in_mate[head] = -1
+            head = beside(tour, tail, True)
+            cycles.nodes[end], cycles.nodes[end + 1] = tail, head
+            end += 2
+        if end > cycles.starts[count]:  # Otherwise the drawn node is on an earlier cycle.
+            count += 1
+            cycles.starts[count] = end
+            if count == most:
+                break
     return count
 
 
@@ -137,5 +190,8 @@ _split = by_first_argument({Tour: _split_edges, DirectedTour: _split_arcs})
 
 @helper
 def split(cycles: Cycles, tour: Tour, mate: Array, most: int, rng: Array) -> int:
-    """Find up to `most` cycles, at random. Returns how many."""
+    """Find up to `most` cycles, at random, by which `tour` differs from the order `mate`.
+
+    Returns their number. The cycles themselves are in `cycles.nodes` and `cycles.starts`.
+    """
     return int64(_split(tour, cycles, mate, most, rng))

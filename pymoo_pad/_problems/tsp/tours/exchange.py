@@ -1,7 +1,13 @@
-"""What exchanging alternating cycles does to a tour, worked out from the cut places alone.
+"""Exchanging some of a tour's edges for others, worked out from the cuts alone.
 
-Removing k edges leaves k segments. Segment s has the ports 2s (its head) and 2s + 1 (its
-tail), and each added edge links two ports.
+An exchange is one or more alternating cycles (see `cycles.py`). It is made in three stages:
+`stage` lists the edges, `wire` finds out whether the result is a single tour, and `write` builds
+that tour. Only the last of them takes time in proportion to the tour's length.
+
+Removing k edges cuts the tour into k segments. In tour order, segment s lies between cut s and the
+next one. It has two *ports*: 2s at its first node and 2s + 1 at its last. Each added edge links
+two ports. A walk that enters the segment `port >> 1` runs through it backwards if `port & 1`,
+leaves it at `port ^ 1`, and so enters the next segment at `links[port ^ 1]`.
 """
 
 from typing import NamedTuple
@@ -12,27 +18,43 @@ from pymoo_pad._base.arrays import Array
 from pymoo_pad._compiling.jit import helper, inlined, int64
 from pymoo_pad._problems.tsp.tours.tour import Tour, beside, copy
 
-_INDEX_BITS = 20
+#: A cut is one integer, so that cuts are cheap to sort. Its low bits hold the index of an end.
+_END_BITS = 20
+_END_MASK = (1 << _END_BITS) - 1
+#: The arrays have room for the two ends of every edge of the tour, and for this many more.
+_SPARE_ENDS = 32
 
 
 class Exchange(NamedTuple):
-    ends: Array  # ends[2i], ends[2i + 1] is a removed edge
-    joins: Array  # the end that each end gets joined to
-    cuts: Array  # in tour order: place of the cut << _INDEX_BITS | the end before it
-    ports: Array  # of each end
-    links: Array  # of each port
+    """Scratch space for one exchange. An *end* is one of the two ends of a removed edge."""
+
+    #: [end]: its node. The ends 2i and 2i + 1 belong to the same removed edge.
+    ends: Array
+    #: [end]: the end that an added edge joins it to.
+    joins: Array
+    #: [cut], in tour order: the position before the cut, with the end there in the low bits.
+    cuts: Array
+    #: [end]: the port that it becomes.
+    ports: Array
+    #: [port]: the port that an added edge links it to.
+    links: Array
 
     @classmethod
     def empty(cls, n: int) -> "Exchange":
-        return cls(*np.zeros((5, 2 * n + 32), np.int64))
+        """Space for any exchange on a tour of `n` nodes."""
+        return cls(*np.zeros((len(cls._fields), 2 * n + _SPARE_ENDS), np.int64))
 
 
 @inlined
 def stage(exchange: Exchange, n_ends: int, cycle: Array | tuple[int, ...]) -> int:
-    """Add a cycle to the `n_ends` staged so far, and return the new count."""
+    """Add an alternating cycle behind the `n_ends` ends staged so far, and return their new count.
+
+    The cycle's first two nodes are a removed edge, its second and third an added one, and so on.
+    """
     for i in range(len(cycle)):
         exchange.ends[n_ends + i] = cycle[i]
         exchange.joins[n_ends + i] = n_ends + (i + 1 if i & 1 else i - 1)
+    # The edge that closes the cycle joins its last node to its first.
     last = n_ends + len(cycle) - 1
     exchange.joins[n_ends], exchange.joins[last] = last, n_ends
     return last + 1
@@ -40,12 +62,17 @@ def stage(exchange: Exchange, n_ends: int, cycle: Array | tuple[int, ...]) -> in
 
 @inlined
 def shell_sort(keys: Array, count: int) -> None:
+    """Sort the first `count` keys in place, without allocating.
+
+    The gaps are Knuth's (1, 4, 13, ...), so up to nine keys get a plain insertion sort.
+    """
     gap = 1
     while gap * 9 < count:
         gap = 3 * gap + 1
     while gap > 0:
         for i in range(gap, count):
-            key, at = keys[i], i
+            key = keys[i]
+            at = i
             while at >= gap and keys[at - gap] > key:
                 keys[at] = keys[at - gap]
                 at -= gap
@@ -55,59 +82,80 @@ def shell_sort(keys: Array, count: int) -> None:
 
 @helper
 def wire(exchange: Exchange, n_ends: int, tour: Tour) -> bool:
-    """Link the ports for the staged cycles, and say whether the result is a single tour."""
+    """Fill in the cuts and links of the staged cycles. Returns whether they give a single tour."""
     ends, joins, cuts, ports, links = exchange
     k = n_ends >> 1
     for i in range(k):
-        first = 2 * i + (beside(tour, ends[2 * i], True) != ends[2 * i + 1])
-        cuts[i] = int64(tour.place[ends[first]]) << _INDEX_BITS | first
+        # Of a removed edge's two ends, find the one before the cut. A sum does so without a branch.
+        is_backward = beside(tour, ends[2 * i], True) != ends[2 * i + 1]
+        before = 2 * i + is_backward
+        cuts[i] = (int64(tour.position[ends[before]]) << _END_BITS) | before
     shell_sort(cuts, k)
+
+    # The end before a cut closes the previous segment, and the end behind it opens the next.
     for segment in range(k):
-        first = cuts[segment] & ((1 << _INDEX_BITS) - 1)
-        ports[first], ports[first ^ 1] = (2 * segment if segment else n_ends) - 1, 2 * segment
-    for i in range(n_ends):
-        links[ports[i]] = ports[joins[i]]
-    port, passed = links[1], 1
+        before = cuts[segment] & _END_MASK
+        previous = segment - 1 if segment > 0 else k - 1
+        ports[before] = 2 * previous + 1
+        ports[before ^ 1] = 2 * segment
+    for end in range(n_ends):
+        links[ports[end]] = ports[joins[end]]
+
+    # Walk from segment 0 until back there. Only a single tour passes all segments on the way.
+    port = links[1]
+    n_passed = 1
     while port != 0:
-        port, passed = links[port ^ 1], passed + 1
-    return passed == k
+        port = links[port ^ 1]
+        n_passed += 1
+    return n_passed == k
 
 
 @inlined
 def segment_span(exchange: Exchange, k: int, segment: int, n: int) -> tuple[int, int]:
-    """A segment's first place and the one behind its last, counted on past `n` if it wraps."""
-    start = (exchange.cuts[segment] >> _INDEX_BITS) + 1
+    """The first position of one of the `k` wired segments, and the position behind its last.
+
+    The last segment wraps round the end of the tour's array. Its positions count on past `n`.
+    """
+    start = (exchange.cuts[segment] >> _END_BITS) + 1
     if segment + 1 < k:
-        return start, (exchange.cuts[segment + 1] >> _INDEX_BITS) + 1
-    return start, (exchange.cuts[0] >> _INDEX_BITS) + 1 + n
+        return start, (exchange.cuts[segment + 1] >> _END_BITS) + 1
+    return start, (exchange.cuts[0] >> _END_BITS) + 1 + n
 
 
 @inlined
-def segment_at(exchange: Exchange, k: int, place: int) -> int:
+def segment_at(exchange: Exchange, k: int, position: int) -> int:
+    """Which of the `k` wired segments holds a position of the tour."""
     low, high = 0, k
     while low < high:
         middle = (low + high) >> 1
-        if exchange.cuts[middle] >> _INDEX_BITS < place:
+        if (exchange.cuts[middle] >> _END_BITS) < position:
             low = middle + 1
         else:
             high = middle
-    return low - 1 if low else k - 1
+    # The positions up to the first cut belong to the last segment, which wraps round.
+    return low - 1 if low > 0 else k - 1
 
 
 @helper
 def write(exchange: Exchange, n_ends: int, order: Array, out: Array) -> None:
-    """Write the single tour that `wire` found."""
-    n, at, port = len(order), 0, 0
-    for _ in range(n_ends >> 1):
-        start, end = segment_span(exchange, n_ends >> 1, port >> 1, n)
-        for half in range(2):  # the parts before and after the array's end
-            wrapped = half != port & 1
-            part = order[: max(end - n, 0)] if wrapped else order[start : min(end, n)]
-            target = out[at : at + len(part)]
-            if port & 1:
+    """Write to `out` the single tour that `wire` found. `order` is that of the tour before."""
+    n = len(order)
+    k = n_ends >> 1
+    n_written = 0
+    port = 0
+    for _ in range(k):
+        start, end = segment_span(exchange, k, port >> 1, n)
+        backward = port & 1
+        # A segment has a part up to the array's end and a wrapped part, which is mostly empty.
+        # Going backwards, the wrapped part comes first.
+        for half in range(2):
+            is_wrapped = half != backward
+            part = order[: max(end - n, 0)] if is_wrapped else order[start : min(end, n)]
+            target = out[n_written : n_written + len(part)]
+            if backward:
                 for i in range(len(part)):
                     target[i] = part[np.uint64(len(part) - 1 - i)]
             else:
                 copy(part, target)
-            at += len(part)
+            n_written += len(part)
         port = exchange.links[port ^ 1]

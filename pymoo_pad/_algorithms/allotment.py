@@ -1,0 +1,107 @@
+"""Sharing a run's budget between the two searches of a black box.
+
+The *frugal* search thinks before each evaluation, and suits those that are dear or few. The
+*chains* hardly think, and suit those that are cheap and many. The frugal search opens every run. If
+the run is long enough, the chains then have nearly all the rest.
+
+Where the run's limit is a count, all of this goes by counts, so that a seed repeats. Only under a
+time limit alone is the clock read.
+"""
+
+import math
+
+from pymoo_pad._algorithms.arguments import BatchSizes
+from pymoo_pad._problems.black_box.chains.pace import StepPace
+from pymoo_pad._problems.black_box.chains.turns import Outlook
+from pymoo_pad._search.search import Search
+
+#: The fewest evaluations, in the whole run, for which chains are used.
+LEAST_FOR_CHAINS = 10_000
+#: The share of the budget that the opening has.
+_OPENING_SHARE = 0.06
+#: Under a count, it has at least so many evaluations. Up to there, it does more with each.
+_LEAST_OPENING = 20_000
+#: But it ends once so many evaluations in a row have added nothing to the front.
+_MOST_IDLE = 3000
+#: The frugal search's share of the rest, which brings in the surrogate and the user's operators.
+_LATER_SHARE = 0.03
+
+
+class Allotment:
+    """Knows how long a run will be, how far it has come, and which search is due.
+
+    Args:
+        search: The run's search, whose budget has the limits and the count of evaluations.
+        sizes: The sizes of the batches.
+        n_solutions: The size of the problem's space.
+    """
+
+    def __init__(self, search: Search, sizes: BatchSizes, n_solutions: float) -> None:
+        self.pace = StepPace()
+        self._budget = search.budget
+        self._sizes = sizes
+        self._n_solutions = n_solutions
+        # Shares of the budget: what the frugal search has had, where its present batch began, and
+        # where it stalled.
+        self._frugal_share = self._batch_began_at = 0.0
+        self._stalled_at = 1.0
+        self._n_evaluated_at_progress = 0
+
+    def _counted_limit(self) -> float:
+        """The evaluations that the limits on them and on the generations allow."""
+        by_generations = self._sizes.first + (self._budget.generations - 1) * self._sizes.later
+        return max(min(self._budget.evaluations, by_generations), 1)
+
+    @property
+    def is_timed(self) -> bool:
+        return self._counted_limit() == math.inf and self._budget.seconds < math.inf
+
+    def n_planned(self) -> float:
+        """About how many evaluations the run will have. It is 0 while that is unknown."""
+        if not self.is_timed:
+            return 0 if self._counted_limit() == math.inf else self._counted_limit()
+        return self._budget.seconds / self.pace.seconds_each if self.pace.seconds_each else 0
+
+    def _used_share(self) -> float:
+        if self.is_timed:
+            return 1 - self._budget.left_in_all() / max(self._budget.seconds, 1e-9)
+        return self._budget.n_evaluated / self._counted_limit()
+
+    def outlook(self, per_step: int) -> Outlook:
+        total = self.n_planned()
+        return Outlook(per_step, total * (1 - self._used_share()), total)
+
+    def may_have_chains(self) -> bool:
+        """False if the limits and the space rule them out. A small space is searched in full."""
+        if self.is_timed:
+            return self._n_solutions > LEAST_FOR_CHAINS
+        return LEAST_FOR_CHAINS <= self.n_planned() < self._n_solutions
+
+    def _has_chains(self) -> bool:
+        return self.may_have_chains() and self.n_planned() >= LEAST_FOR_CHAINS
+
+    def _opening_share(self) -> float:
+        if not self._has_chains():
+            return 1.0
+        least = 0 if self.is_timed else _LEAST_OPENING / self.n_planned()
+        return min(max(_OPENING_SHARE, least), self._stalled_at)
+
+    def opening(self) -> tuple[float, float]:
+        """About how many evaluations the opening will have, and the share that it has had."""
+        share = self._opening_share()
+        return share * self.n_planned(), self._used_share() / share
+
+    def are_chains_due(self) -> bool:
+        opening = self._opening_share()
+        due_to_frugal = opening + _LATER_SHARE * max(self._used_share() - opening, 0)
+        return self._has_chains() and self._frugal_share >= due_to_frugal
+
+    def begin_frugal_batch(self) -> None:
+        self._batch_began_at = self._used_share()
+
+    def end_frugal_batch(self, *, may_have_stalled: bool) -> None:
+        self._frugal_share += self._used_share() - self._batch_began_at
+        if not may_have_stalled:
+            self._n_evaluated_at_progress = self._budget.n_evaluated
+        elif self._budget.n_evaluated - self._n_evaluated_at_progress >= _MOST_IDLE:
+            self._stalled_at = min(self._stalled_at, self._frugal_share)

@@ -1,0 +1,239 @@
+"""The headings that give a column its role, in the words of people, GTFS, GIS, R and pandas.
+
+This is data only. A pattern must match all of `headings.words(heading)`, with or without a unit at
+its end, so it holds only lower case and single spaces. A heading may fit several roles, as "weight"
+does. Each kind of table looks only for its own roles, in an order of its own.
+"""
+
+from typing import NamedTuple
+
+
+class Role(NamedTuple):
+    #: What a column with this role is, in words for the user.
+    meaning: str
+    #: The headings that give it away.
+    pattern: str
+    #: Whether several columns of one table may have it.
+    repeats: bool = False
+
+
+#: What may follow "from" or "to" in the heading of a place, as in "from stop id".
+_PLACE = (
+    r"( (city|place|node|vertex|stop|station|location|town|point|site|zone|airport|junction))?"
+    r"( (o?id|fid|name|code|no|index))?"
+)
+#: The nouns in a heading that numbers or letters the two ends of a leg, as in "node 1".
+_END = "(node|vertex|city|place|stop|station|town|point|location)"
+#: Words that may stand before or after the name of an axis, as in "stop lat" or "x km".
+_BESIDE_AXIS = (
+    r"(stop|point|coord\w*|pos|position|gps|geo|decimal|dd|dms|deg\w*|k?m|wgs|84|utm|location"
+    r"|delivery|customer|order)"
+)
+#: The words that mark a cost as that of the way back.
+WAY_BACK = ("reverse", "rev", "backward", "backwards", "bwd")
+#: Words that do so only beside a cost of the way there. TransCAD has AB and BA, and Esri has FT and
+#: TF, for "from-to" and "to-from".
+WAY_BACK_BESIDE = ("ba", "tf", "back", "return", "inbound")
+WAY_THERE = ("forward", "forwards", "fwd", "ab", "ft", "there", "out", "outbound")
+#: What a cell has in it that says that a road or a stop cannot be used.
+CLOSED = r"\b(closed|blocked|impassable|flooded|inactive|unavailable|gesperrt|under construction)\b"
+_BACK = "|".join(WAY_BACK)
+#: The words of which the headings of a fleet's stops are made.
+_CARGO = "(order|package|parcel|shipment|delivery|customer|total)"
+_VISIT = "(delivery|visit|arrival|service)"
+_WINDOW = rf"({_VISIT} )?((time ?)?(window|slot) |tw |time |available )?"
+_OPENING = "open|opens|opening|ready|earliest|early|start|from|begin|after"
+_CLOSING = "close|closes|closing|due|latest|late|end|to|until|deadline"
+_AFTER_END = "((arrival|delivery|start)( time)?|time|at|hour)"
+
+
+def _axis(spellings: str) -> str:
+    return rf"({_BESIDE_AXIS} )*({spellings})( {_BESIDE_AXIS})*"
+
+
+def _anywhere(words: str) -> str:
+    """A pattern for the headings that hold one of these words."""
+    return rf"(.* )?({words})( .*)?"
+
+
+def _at_the_end(words: str) -> str:
+    """A pattern for the headings that end in one of these words, or in that and a number."""
+    return rf"(.* )?({words})( \d+)?"
+
+
+#: The roles that `--columns` can tell, by the name that it knows them by.
+ROLES = {
+    # Legs and roads.
+    "from": Role(
+        "the origin",
+        rf"(from|source|src|origin|orig|start|input|in|init|departure|von|u){_PLACE}"
+        rf"|{_END} (1|a|u|i|from|start)( id)?|[af] ?node( id)?|(from|start)node( id)?|tail"
+        r"|(.+ )?(id|code|name) from",
+    ),
+    "to": Role(
+        "the destination",
+        rf"(to|target|dst|dest|destination|end|near|term|arrival|nach|v){_PLACE}"
+        rf"|{_END} (2|b|v|j|to|end)( id)?|[bt] ?node( id)?|(to|end)node( id)?|head"
+        r"|(.+ )?(id|code|name) to",
+    ),
+    "oneway": Role(
+        "the mark of one-way roads", "(is )?(one ?way|directed|unidirectional)( street| flag)?"
+    ),
+    "twoway": Role(
+        "the mark of two-way roads",
+        "(is )?(two ?way|both ?ways|both directions|bi ?directional|bidirected|undirected)",
+    ),
+    "reverse": Role("a cost of the way back", f"({_BACK}) .+|.+ ({_BACK})|rcost", True),
+    "mode": Role(
+        "the mode of transport",
+        "(.* )?(modes?|via|transport|means|vehicle|carrier|option|service|type)",
+    ),
+    "cost": Role(
+        "an objective",
+        _anywhere(
+            r"dist|distances?|length|len|\w*times?|duration|dur|delay|costs?|price|fares?|fees?"
+            r"|tolls?|charge|money|weight|risk|danger|co|emissions?|carbon|ghg|fuel|energy"
+            r"|noise|climb|ascent|gain|slope|grade|gradient|elevation|"
+            r"transfers|changes|penalty|impedance"
+            r"|km|kms|kilomet(er|re)s?|met(er|re)s?|miles?|mins?|minutes?|hours?|secs?|seconds?"
+        )
+        + r"|(f|c|w|obj|objective|criterion) \d+",
+        True,
+    ),
+    # Places.
+    "name": Role(
+        "the names",
+        _anywhere(
+            r"\w*names?|city|cities|places?|labels?|towns?|stops?|locations?|sites?|nodes?"
+            r"|items?|titles?|customers?|cust(no|id)?"
+            r"|(city|place|stop|location|site|node|item|customer)?id"
+        ),
+    ),
+    "id": Role(
+        "IDs",
+        _at_the_end("id|fid|oid|gid|uid|objectid|osmid|osm|rank|ranking")
+        + r"|(row|line|record|serial|seq|sequence)( (no|nr|num|number))?"
+        + r"|(item|product|article|part|order|customer|cust|stop|node|link|edge|road|s|sr|sl)"
+        + r" (no|nr|num|number)|index|idx|key|no|nr|sku"
+        + r"|unnamed( \d+)?|level \d|x|field 1|shape length",  # as pandas, R and GIS programs add
+        True,
+    ),
+    "x": Role("the coordinate x", _axis(r"x(k?m)?|xcoord\w*|easting")),
+    "y": Role("the coordinate y", _axis(r"y(k?m)?|ycoord\w*|northing")),
+    "z": Role("the coordinate z", _axis(r"z(k?m)?|zcoord\w*")),
+    "lat": Role("the latitude", _axis("lat|latitude|latitud|latitudine|breite|breitengrad")),
+    "lon": Role("the longitude", _axis("lon|lng|long|longitude|longitud|longitudine|längengrad")),
+    # A fleet's stops.
+    "demand": Role(
+        "the demands",
+        rf"({_CARGO} )?(demands?|load|quantity|qty|weight|amount|volume)"
+        r"|((n|no|num|number) (of )?)?(pallets|parcels|packages|boxes|crates|units)",
+    ),
+    "opens": Role("the opening times", rf"{_WINDOW}({_OPENING})( {_AFTER_END}|time)?"),
+    "closes": Role(
+        "the closing times",
+        rf"{_WINDOW}({_CLOSING})( ({_AFTER_END}|date|by)|time)?|duedate|deliver (by|before)",
+    ),
+    "window": Role(
+        "the time windows",
+        rf"({_VISIT} )?(time ?)?(windows?|slot)|tw|((opening|business|delivery) )?hours",
+    ),
+    "service": Role(
+        "the service times",
+        r"(service|unload|unloading|handling|dwell|stop|visit) ?(time|duration)"
+        r"|service|duration|dwell",
+    ),
+    "prize": Role("the prizes", "prizes?|profit|reward|revenue|score|value"),
+    "before": Role("the stops that come later", "before|deliver(y|s)? to|pair|dropoff|drop off"),
+    "depot": Role("the mark of the depot", "(is ?)?(depot|warehouse|hub)( flag)?"),
+    # A knapsack's items.
+    "weight": Role("the weights", "weights?"),
+    "profit": Role(
+        "an objective",
+        _anywhere("values?|profits?|prizes?|rewards?|revenue|scores?|utility|benefit|worth")
+        + r"|(f|p|v|obj|objective) \d+",
+        True,
+    ),
+    # An assignment's pairs.
+    "agent": Role(
+        "the agents",
+        "(agent|worker|employee|person|staff|crew|team|machine|driver|student|operator)s?"
+        "( (id|name|no|nr|number))?",
+    ),
+    "task": Role("the tasks", "(task|job|project|shift|role|order)s?( (id|name|no|nr|number))?"),
+    # Any table.
+    "ignore": Role("nothing", "(?!)", True),
+}
+
+#: The roles that state a rule of a fleet.
+FLEET_ROLES = ("demand", "window", "opens", "closes", "service", "prize", "before", "depot")
+
+#: What a column that has no role in a table of stops may be about, by any word of its heading.
+STOP_TOPICS = {
+    "contact": _anywhere(
+        r"\w*address|addr|street|house|\w*phone|tel|mobile|fax|contact|e ?mail|zip\w*|post ?code"
+        r"|postal|pin ?code|plz|cep"
+    ),
+    "time": _anywhere(
+        r"\w*times?|windows?|slots?|tw|hours?|dates?|days?|weekdays?|shift|deadline|due|eta"
+        r"|appointment|opens?|opening|closes?|closing|earliest|latest|zeit\w*|horario|ventana"
+    ),
+    "load": _anywhere(
+        r"demands?|loads?|weights?|volume|size|quantity|qty|pallets?|parcels?|packages?"
+    ),
+    "rule": _anywhere(
+        r"vehicles?|trucks?|vans?|drivers?|depots?|warehouses?|pick ?ups?|before|after|precede\w*"
+        r"|predecessors?|successors?|urgen\w*|refrigerat\w*|temperature|frequency|constraints?"
+    ),
+    "kind": _at_the_end("type|kind|role|category|class|typ|tipo|art"),
+}
+
+#: What else a column can be. The user cannot tell these roles.
+OTHER_ROLES = {
+    "code": Role("IDs", _at_the_end("code|ref|reference")),
+    "point": Role("coordinates", "(?!)"),
+    "total": Role(
+        "totals",
+        r"(grand |row |column |col )?"
+        r"(totals?|sum|summe|gesamt|totale|totaal|suma|all|average|mean|avg)|σ",
+    ),
+    "notes": Role(
+        "notes",
+        r"(.* )?"
+        r"(notes?|comments?|remarks?|read ?me|info|about|description|legend|sources?|instructions"
+        r"|metadata)",
+    ),
+    "position": Role(
+        "coordinates",
+        _anywhere("lat|latitude|lon|lng|longitude|easting|northing|geometry|geom|wkt")
+        + r"|(\w+ )?[xy] [12abuv]|[abuv] [xy]|[xy] (from|to|start|end|source|target|origin|dest)",
+    ),
+    "category": Role(
+        "a category",
+        _at_the_end("type|class|category|code|kind|status|zone|year|zip|postcode")
+        + "|ref|highway|reversed|bridge|tunnel|junction|lit|area"  # as OSMnx has them
+        + "|from biway|dir flag",  # as GMNS has them
+    ),
+    "property": Role(
+        "a property that does not add up along a route",
+        _anywhere(
+            r"\w*speed\w*|velocity|kph|kmh|kmph|mph|lanes?|capacity|width|bearing|heading|angle"
+            r"|grade|gradient|slope|elevation(?! (gain|loss|change))|altitude|layer|limit"
+            r"|maxheight|maxweight|per|vdf(?! fftt)"
+        ),
+    ),
+    "ratio": Role("a ratio, which does not add up", _anywhere("ratio|density|per")),
+    "burden": Role(
+        "what nobody wants more of",
+        _anywhere("costs?|expenses?|weights?|mass|volume|size|space|risk|time|duration|effort"),
+    ),
+    "limit": Role("a limit", _at_the_end("supply|demand|capacity|availability|requirements?")),
+    "rule": Role(
+        "a rule",
+        _anywhere(
+            r"direction|dir|closed|blocked|access|allowed|forbidden|restrict\w*|required|mandatory"
+            r"|optional|must|priority|skills?|requires|excludes?|conflicts?|depends|group"
+            r"|quantity|qty|copies|stock|available|availability"
+        ),
+    ),
+}

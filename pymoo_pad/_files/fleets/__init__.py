@@ -1,0 +1,1 @@
+"""The formats that hold a whole fleet problem, such as VRPLIB."""

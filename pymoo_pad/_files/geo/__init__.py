@@ -1,0 +1,1 @@
+"""Places from the formats of maps: GeoJSON and GPX."""

@@ -1,0 +1,1 @@
+"""The saved matrix replies of routing services."""

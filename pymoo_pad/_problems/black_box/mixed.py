@@ -1,0 +1,160 @@
+"""The space of solutions that are dicts, as with pymoo's `vars`.
+
+Each variable has a *domain*, which numbers its values from 0. A real variable's domain is a grid as
+fine as floating-point numbers are, so the search treats it as an integer with a vast range.
+"""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real as RealNumber
+from typing import Any
+
+import numpy as np
+from pymoo.core.variable import Binary, Choice, Integer, Real
+
+from pymoo_pad._base.arrays import Array
+from pymoo_pad._problems.black_box.spaces import EXACT_BELOW, Integers
+
+#: The intervals of a real variable's grid.
+_REAL_INTERVALS = 2**52
+#: A real variable's range is so many of its usual small changes. Raising it makes them smaller.
+_REAL_STEPS = 500
+#: The fewest values of a real variable that are remembered exactly. It exceeds any batch.
+_MOST_EXACT = 20_000
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, RealNumber | np.bool_) and bool(np.isfinite(float(value)))
+
+
+class _WholeNumbers:
+    def __init__(self, low: int, high: int) -> None:
+        self._low = low
+        self.size = high - low + 1
+
+    def value(self, code: int) -> int:
+        return self._low + code
+
+    def code(self, value: Any) -> int:
+        """The value's number, or -1 if it is not in the domain."""
+        if not _is_number(value) or value != int(value):
+            return -1
+        code = int(value) - self._low
+        return code if 0 <= code < self.size else -1
+
+
+class _RealNumbers:
+    def __init__(self, low: float, high: float) -> None:
+        self._low = low
+        self._high = high
+        self.size = _REAL_INTERVALS + 1 if low < high else 1
+        # The latest values by their code, since the grid may miss them by a rounding error. What a
+        # repair has set to 0 must reach the problem as 0. In time the recent replace the older.
+        self._recent: dict[int, float] = {}
+        self._older: dict[int, float] = {}
+
+    def value(self, code: int) -> float:
+        return self._recent.get(code, self._older.get(code, self._on_grid(code)))
+
+    def _on_grid(self, code: int) -> float:
+        return min(self._low + (self._high - self._low) * (code / _REAL_INTERVALS), self._high)
+
+    def code(self, value: Any) -> int:
+        """The number of the nearest point of the grid, or -1 for a value outside the bounds."""
+        if not _is_number(value) or not self._low <= value <= self._high:
+            return -1
+        if self.size == 1:
+            return 0
+        code = round((float(value) - self._low) / (self._high - self._low) * _REAL_INTERVALS)
+        if len(self._recent) > _MOST_EXACT:
+            self._older, self._recent = self._recent, {}
+        self._recent[code] = float(value)
+        return code
+
+
+class _Options:
+    def __init__(self, options: Sequence[Any]) -> None:
+        self._options = list(options)
+        self.size = len(self._options)
+        self._code_of: dict[Any, int] = {}
+        for code, option in enumerate(self._options):
+            if isinstance(option, str | RealNumber | None):
+                self._code_of.setdefault(option, code)
+        # pymoo's own sampling turns options of mixed types into text.
+        for code, option in enumerate(self._options):
+            self._code_of.setdefault(str(option), code)
+
+    def value(self, code: int) -> Any:
+        return self._options[code]
+
+    def code(self, value: Any) -> int:
+        """The option's number, or -1 if it is none."""
+        if isinstance(value, str | RealNumber | None) and value in self._code_of:
+            return self._code_of[value]
+        for code, option in enumerate(self._options):
+            if option is value:
+                return code
+        matches = (i for i, option in enumerate(self._options) if np.array_equal(option, value))
+        return next(matches, -1)
+
+
+def _domain(name: Any, variable: Any) -> _WholeNumbers | _RealNumbers | _Options:
+    if isinstance(variable, Binary):
+        return _Options([False, True])
+    if isinstance(variable, Choice):
+        if variable.options is None or not len(variable.options):
+            raise ValueError(f"the variable {name!r} has no options")
+        return _Options(variable.options)
+    if not isinstance(variable, Integer | Real):
+        raise ValueError(
+            f"the variable {name!r} is a {type(variable).__name__}, and none of pymoo's Binary, "
+            "Integer, Real and Choice"
+        )
+    low, high = variable.bounds
+    has_bounds = _is_number(low) and _is_number(high) and low <= high
+    if isinstance(variable, Real):
+        if not has_bounds:
+            raise ValueError(f"the variable {name!r} needs finite bounds, got {variable.bounds}")
+        return _RealNumbers(float(low), float(high))
+    if not has_bounds or not -EXACT_BELOW < np.ceil(low) <= np.floor(high) < EXACT_BELOW:
+        raise ValueError(
+            f"the variable {name!r} needs finite bounds around a whole number, got "
+            f"{variable.bounds}"
+        )
+    return _WholeNumbers(int(np.ceil(low)), int(np.floor(high)))
+
+
+class Mixed(Integers):
+    """Solutions with a value for each of the problem's `vars`."""
+
+    def __init__(self, variables: Mapping[Any, Any]) -> None:
+        self._domains = {name: _domain(name, variable) for name, variable in variables.items()}
+        domains = self._domains.values()
+        sizes = np.array([domain.size for domain in domains])
+        super().__init__(low=np.zeros(len(sizes)), high=sizes - 1, dtype=int)
+        self.is_ordered &= [not isinstance(domain, _Options) for domain in domains]
+        is_real = [isinstance(domain, _RealNumbers) for domain in domains]
+        self.steps = np.where(is_real, np.maximum(sizes // _REAL_STEPS, 1), 1)
+
+    def decode(self, codes: Array) -> Array:
+        X = np.empty(len(codes), object)
+        X[:] = [self._as_dict(code) for code in codes.tolist()]
+        return X
+
+    def _as_dict(self, code: list[int]) -> dict[Any, Any]:
+        variables = self._domains.items()
+        return {name: domain.value(i) for (name, domain), i in zip(variables, code, strict=True)}
+
+    def encode(self, X: Any) -> tuple[Array, Array]:
+        if isinstance(X, Mapping):
+            X = [X]
+        codes = np.full((len(X), self.length), -1)  # stays -1 where a value is missing or wrong
+        for code, x in zip(codes, X, strict=True):
+            if not isinstance(x, Mapping):
+                continue
+            for i, (name, domain) in enumerate(self._domains.items()):
+                if name in x:
+                    code[i] = domain.code(x[name])
+        return np.maximum(codes, 0), codes.min(axis=1) >= 0
+
+    def describe(self) -> str:
+        return "a dict with an allowed value for each of the problem's vars"

@@ -1,0 +1,281 @@
+"""The saved replies of routing services."""
+
+import json
+
+import numpy as np
+import pytest
+
+from pymoo_pad import MultiObjectiveTSP
+from pymoo_pad._files.account import ReadingWarning
+from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.read import read_file
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+METRES = [[0, 900, 2400], [950, 0, 1300], [2500, 1400, 0]]
+SECONDS = [[0, 80, 230], [95, 0, 120], [210, 135, 0]]
+OTHER = [[0, 7, 5], [6, 0, 3], [4, 2, 0]]
+PAIRS = [(a, b) for a in (1, 2, 0) for b in (2, 0, 1)]
+NAMES = ["Mill", "Dock", "Yard"]
+
+OSRM = {"code": "Ok", "distances": METRES, "durations": SECONDS}
+GRAPHHOPPER = {"distances": METRES, "times": SECONDS, "info": {"copyrights": ["GraphHopper"]}}
+
+
+def in_rows(element):
+    return [[element(a, b) for b in range(3)] for a in range(3)]
+
+
+def distance_matrix(more=lambda a, b: {}, keys=("origin_addresses", "destination_addresses")):
+    def element(a, b):
+        costs = {"distance": {"value": METRES[a][b]}, "duration": {"value": SECONDS[a][b]}}
+        return {"status": "OK"} | costs | more(a, b)
+
+    return {"rows": [{"elements": row} for row in in_rows(element)]} | dict.fromkeys(keys, NAMES)
+
+
+def route_matrix(more=lambda a, b: {}):
+    """The elements out of order, and without the fields that are zero."""
+    elements = []
+    for a, b in PAIRS:
+        element = {"originIndex": a, "destinationIndex": b, "distanceMeters": METRES[a][b]}
+        element |= {"duration": f"{SECONDS[a][b]}s", "condition": "ROUTE_EXISTS", "status": {}}
+        elements.append({key: value for key, value in (element | more(a, b)).items() if value})
+    return elements
+
+
+def valhalla(ends=("from_index", "to_index"), more=lambda a, b: {}):
+    def element(a, b):
+        costs = {"distance": METRES[a][b], "time": SECONDS[a][b]}
+        return costs | dict(zip(ends, (a, b), strict=True)) | more(a, b)
+
+    return {"sources_to_targets": in_rows(element)}
+
+
+def only_at(pair, fields):
+    return lambda a, b: fields if (a, b) == pair else {}
+
+
+def costs(problem):
+    """Each objective's matrix by its name, with zeros on the diagonal."""
+    matrices = [np.where(np.eye(3), 0, problem.matrix(j)).tolist() for j in range(problem.n_obj)]
+    return dict(zip(problem.objective_names, matrices, strict=True))
+
+
+@pytest.fixture
+def save(write):
+    return lambda reply: write("reply.json", reply if isinstance(reply, str) else json.dumps(reply))
+
+
+@pytest.fixture
+def read(save):
+    return lambda reply, **options: MultiObjectiveTSP.from_files(save(reply), **options)
+
+
+@pytest.fixture
+def reading(save):
+    return lambda reply, **options: read_file(save(reply), Hints.take(options))[0]
+
+
+def from_python(a, b):
+    ends = {"origin_index": a, "destination_index": b}
+    time = {"seconds": str(SECONDS[a][b]), "nanos": 0}
+    return ends | {"distance_meters": METRES[a][b], "duration": time, "condition": 1}
+
+
+def from_javascript(a, b):
+    return {"distanceMeters": METRES[a][b], "durationMillis": 1000 * SECONDS[a][b], "error": None}
+
+
+CLEAN = [
+    ("OSRM and Mapbox", OSRM),
+    ("GraphHopper", GRAPHHOPPER),
+    ("GraphHopper", {"status": "finished", "solution": {"distances": METRES, "times": SECONDS}}),
+    ("Distance Matrix", distance_matrix(keys=("originAddresses", "destinationAddresses"))),
+    ("computeRouteMatrix", route_matrix()),
+    ("computeRouteMatrix", route_matrix(lambda a, b: {"staticDuration": f"{SECONDS[a][b]}s"})),
+    ("computeRouteMatrix", "\n".join(map(json.dumps, route_matrix()))),
+    ("computeRouteMatrix", json.dumps(route_matrix()[:4]) + json.dumps(route_matrix()[4:])),
+    ("computeRouteMatrix", [from_python(a, b) for a, b in PAIRS if a != b]),
+    ("computeRouteMatrix", {"matrix": {"rows": [{"items": r} for r in in_rows(from_javascript)]}}),
+    ("Valhalla", valhalla(more=lambda a, b: {"date_time": "2030-01-01T08:00"}) | {"units": "m"}),
+]
+
+
+@pytest.mark.parametrize(("service", "reply"), CLEAN, ids=[service for service, _ in CLEAN])
+def test_a_clean_reply_is_named_and_read_without_a_warning(read, reading, service, reply):
+    assert costs(read(reply)) == {"distance": METRES, "duration": SECONDS}
+    assert service in reading(reply).layout
+    assert [table.unit for table in reading(reply).tables()] == ["m", "s"]
+
+
+@pytest.mark.parametrize("key", ["metadata", "info"])
+def test_openrouteservice_has_its_unit_in_the_query(reading, key):
+    reply = {"distances": METRES, key: {"query": {"units": "mi"}}}
+    assert reading(reply).tables()[0].unit == "mi"
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        {"distances": METRES, "durations": SECONDS},
+        {"distances": METRES, "times": SECONDS, "status": "OK", "metadata": {"by": "me"}},
+        valhalla(ends=("source_index", "target_index")),
+    ],
+)
+def test_an_unknown_service_has_unknown_units(reading, reply):
+    with pytest.warns(ReadingWarning, match="--units (distance=m|duration=s)") as caught:
+        assert "unknown service" in reading(reply).layout
+    assert len(caught) == 2
+    settled = reading(reply, units="distance=km,duration=min")
+    assert [table.unit for table in settled.tables()] == ["km", "min"]
+
+
+def test_units_convert_nothing(read):
+    with pytest.raises(ValueError, match="duration is in s, and --units duration=min"):
+        read(OSRM, units="duration=min")
+
+
+def price(a, b):
+    return {"currencyCode": "EUR", "units": str(OTHER[a][b] - 1), "nanos": 10**9}
+
+
+FURTHER = {
+    "weights": GRAPHHOPPER | {"weights": OTHER},
+    "co2": OSRM | {"co2": OTHER},
+    "cost": valhalla(more=lambda a, b: {"cost": OTHER[a][b]}),
+    "duration_in_traffic": distance_matrix(
+        lambda a, b: {"duration_in_traffic": {"value": OTHER[a][b]}}
+    ),
+    "fare": distance_matrix(
+        lambda a, b: {"fare": {"currency": "USD", "value": OTHER[a][b]}} if a != b else {}
+    ),
+    "staticDuration": route_matrix(lambda a, b: {"staticDuration": f"{OTHER[a][b]}s"}),
+    "toll": route_matrix(
+        lambda a, b: {"travelAdvisory": a != b and {"tollInfo": {"estimatedPrice": [price(a, b)]}}}
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FURTHER)
+def test_a_further_cost_warns_and_can_be_chosen(read, name):
+    with pytest.warns(ReadingWarning, match=f"--objectives distance,duration,{name}"):
+        assert costs(read(FURTHER[name])) == {"distance": METRES, "duration": SECONDS}
+    chosen = read(FURTHER[name], objectives=[name, "distance"])
+    assert list(costs(chosen).items()) == [(name, OTHER), ("distance", METRES)]
+    assert read(FURTHER[name], objectives="distance,duration").n_obj == 2
+
+
+def test_columns_takes_or_ignores_a_key(read):
+    assert costs(read(FURTHER["weights"], columns="cost=weights"))["weights"] == OTHER
+    assert read(FURTHER["weights"], columns="ignore=weights").n_obj == 2
+    with pytest.raises(ValueError, match="did you mean 'weights'"), pytest.warns(ReadingWarning):
+        read(FURTHER["weights"], columns="ignore=wieghts")
+
+
+@pytest.mark.parametrize("key", ["demands", "time_windows", "timeUnit", "tolls"])
+def test_a_key_that_could_matter_warns(read, key):
+    with pytest.warns(ReadingWarning, match=f"--columns ignore={key}"):
+        read(OSRM | {key: [1, 2, 3]})
+    read(OSRM | {key: [1, 2, 3]}, columns={"ignore": key})
+
+
+def test_every_key_is_in_the_account(reading):
+    reply = OSRM | {"sources": [], "destinations": [], "data_version": "7"}
+    account = reading(reply).account
+    assert [line.split("'")[1] for line in account.ignored()] == ["data_version"]
+    assert {line.split("'")[1] for line in account.used()} == reply.keys() - {"data_version"}
+
+
+NO_COSTS = {"distanceMeters": 0, "duration": None}
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        route_matrix(only_at((0, 2), NO_COSTS | {"condition": "ROUTE_NOT_FOUND"})),
+        distance_matrix(only_at((0, 2), {"status": "ZERO_RESULTS"})),
+        GRAPHHOPPER
+        | {"times": [[0, 80, None], *SECONDS[1:]], "hints": [{"point_pairs": [[0, 2]]}]},
+    ],
+)
+def test_a_leg_without_a_route_is_forbidden(read, reply):
+    assert costs(read(reply))["duration"] == [[0, 80, np.inf], *SECONDS[1:]]
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        route_matrix(only_at((0, 2), {"status": {"code": 14, "message": "Try again"}})),
+        route_matrix(only_at((0, 2), NO_COSTS | {"condition": None})),
+        distance_matrix(only_at((0, 2), {"status": "MAX_ROUTE_LENGTH_EXCEEDED"})),
+    ],
+)
+def test_a_leg_that_failed_is_forbidden_with_a_warning(read, reply):
+    with pytest.warns(ReadingWarning, match="failed on 1 leg, first from place 0 to place 2"):
+        assert costs(read(reply))["distance"][0] == [0, 900, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("reply", "doubt"),
+    [
+        (OSRM | {"fallback_speed_cells": [[0, 1]]}, "straight-line estimates"),
+        (GRAPHHOPPER | {"hints": [{"invalid_to_points": [2]}]}, r"no road near 1 place \(2\)"),
+        (route_matrix(only_at((0, 1), {"fallbackInfo": {"reason": "X"}})), "fell back"),
+    ],
+)
+def test_the_services_own_doubts_are_passed_on(read, reply, doubt):
+    with pytest.warns(ReadingWarning, match=doubt):
+        read(reply)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        OSRM | {"distances": np.add(METRES, 500).tolist()},
+        GRAPHHOPPER | {"times": [[70, 80, 230], *SECONDS[1:]]},
+        valhalla(more=only_at((1, 1), {"distance": 0.4})),
+        route_matrix(only_at((2, 2), {"distanceMeters": 700})),
+    ],
+)
+def test_a_diagonal_that_is_not_zero_warns(read, reply):
+    with pytest.warns(ReadingWarning, match="the sources may not be the destinations"):
+        read(reply)
+
+
+def test_a_few_metres_on_the_diagonal_are_no_doubt(read):
+    read(route_matrix(lambda a, b: {"distanceMeters": 9, "duration": "2s"} if a == b else {}))
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        ({"status": "waiting"}, r"no result yet \(waiting\)"),
+        ({"status": "processing", "solution": {}}, r"no result yet \(processing\)"),
+        ({"job_id": "a1"}, "no result yet"),
+        ({"message": "Cannot find point 1", "hints": []}, "an error: Cannot find point 1"),
+        ([*route_matrix()[:5], {"error": {"message": "No quota"}}], "an error: No quota"),
+        (route_matrix()[1:], "lacks 1 leg, first that from place 1 to place 2"),
+        (route_matrix() * 2, "comes twice"),
+        (route_matrix()[:3], r"the shape \(2, 3\)"),
+        ([{"distanceMeters": 5}] * 4, "field mask"),
+        (route_matrix(only_at((0, 1), {"duration": None})), "no value for 'duration'"),
+        (json.dumps(route_matrix())[:-1], "ends too early"),
+        (OSRM | {"durations": [[0, 1], [1, 0]]}, "3 places, but 'durations' has 2"),
+        (OSRM | {"distances": [[0, 1, 2], [1, 0], [1, 2, 0]]}, "have 2 to 3 entries"),
+        ({"paths": []}, "it has the keys paths"),
+    ],
+)
+def test_a_refusal_names_its_cause(read, reply, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(reply)
+
+
+@pytest.mark.parametrize(
+    ("toll", "cause"),
+    [({}, "no value for 'tollInfo'"), ({"estimatedPrice": [{"currencyCode": "CHF"}]}, "CHF and")],
+)
+def test_tolls_that_do_not_add_up_are_refused(read, toll, cause):
+    first, *others = FURTHER["toll"]
+    with pytest.raises(ValueError, match=cause):
+        read([first | {"travelAdvisory": {"tollInfo": toll}}, *others], objectives="toll,distance")
