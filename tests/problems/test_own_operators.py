@@ -120,6 +120,15 @@ def test_the_declared_type_holds_beside_operators_of_the_users(vtype, operators)
     assert set(np.ravel(problem.seen)) == {0, 1}
 
 
+def test_the_declared_type_holds_beside_a_start_outside_the_bounds():
+    problem = Recording(trade_off, n_var=6, xl=0, xu=9, vtype=int)
+    start = np.random.default_rng(1).integers(10, size=(20, 6))
+    start[0, 0] = 12
+    algorithm = PAD(20, sampling=start, crossover=SBX(vtype=float), mutation=PM(vtype=float))
+    minimize(problem, algorithm, ("n_gen", 5), seed=1)
+    assert np.array(problem.seen).dtype == int
+
+
 def test_the_repairs_of_the_algorithm_and_of_its_mating_both_hold():
     class WithoutFirst(Repair):
         def _do(self, problem, X, **kwargs):

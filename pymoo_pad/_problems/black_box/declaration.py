@@ -367,7 +367,7 @@ def _guessed_space(problem: Problem, X: Array | None, dtype: Any, operators: Ope
         )
 
     if operators.can_vary and X is not None and not _are_within(X, bounds):
-        return Vectors(X.shape[1], None)  # only the user's operators know which solutions there are
+        return _custom(problem, operators)  # Only the operators know what is allowed.
     rules_out_permutations = X is not None and (operators.can_sample or _has_repeats(X))
     if bounds is not None and not rules_out_permutations:
         _check_for_undeclared_permutation(problem, bounds)
