@@ -22,6 +22,8 @@ from pymoo_pad._search.task import EngineTask, Task
 
 #: No call of a domain gets more than this share of a time limit.
 _MOST_TIME_SHARE = 0.1
+#: No search of one weighted sum gets more than this share of a limit on evaluations.
+_MOST_EVALUATION_SHARE = 0.1
 
 
 @runtime_checkable
@@ -65,11 +67,17 @@ class Domain(Protocol):
 
 
 class _CheckedTask(Task):
-    """The task that a domain gets. It passes everything on, after checking what is offered."""
+    """The task that a domain gets. It passes everything on, after checking what is offered.
 
-    def __init__(self, task: EngineTask, checked_rows: Callable[[Array], Array]) -> None:
+    It expires once the domain has offered `most_offers` solutions.
+    """
+
+    def __init__(
+        self, task: EngineTask, checked_rows: Callable[[Array], Array], most_offers: float
+    ) -> None:
         self._task = task
         self._checked_rows = checked_rows
+        self._most_offers = most_offers
         self._started = time.perf_counter()
         self.seconds = min(task.seconds, _MOST_TIME_SHARE * task.budget.seconds)
 
@@ -79,7 +87,8 @@ class _CheckedTask(Task):
 
     def expired(self) -> bool:
         budget = self._task.budget
-        has_offered_enough = budget.n_evaluated + self._task.n_built >= budget.evaluations
+        evaluations_left = budget.evaluations - budget.n_evaluated
+        has_offered_enough = self._task.n_built >= min(self._most_offers, evaluations_left)
         has_had_its_time = time.perf_counter() - self._started >= self.seconds
         return self._task.expired() or has_offered_enough or has_had_its_time
 
@@ -141,14 +150,20 @@ class UserEngine(Engine):
             )
         return converted
 
+    def _search_task(self, task: EngineTask) -> Task:
+        """The task for a search that could go on for ever."""
+        most_offers = _MOST_EVALUATION_SHARE * task.budget.evaluations
+        return _CheckedTask(task, self._checked_rows, most_offers)
+
     def solve(self, weights: Array, task: EngineTask) -> None:
-        self.domain.solve(weights.copy(), _CheckedTask(task, self._checked_rows))
+        self.domain.solve(weights.copy(), self._search_task(task))
 
     def improve(self, x: Array, weights: Array, task: EngineTask) -> None:
-        self.domain.improve(x, weights.copy(), _CheckedTask(task, self._checked_rows))
+        self.domain.improve(x, weights.copy(), self._search_task(task))
 
     def explore(self, X: Array, weights: Array, task: EngineTask) -> None:
-        checked = _CheckedTask(task, self._checked_rows)
+        # A neighbourhood ends by itself, and one that was cut short would not be explored again.
+        checked = _CheckedTask(task, self._checked_rows, most_offers=math.inf)
         checked.costs = task.locations.costs.copy()
         self.domain.explore(X, weights, checked)
 

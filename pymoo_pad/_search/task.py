@@ -55,7 +55,8 @@ class Task(ABC):
 
         Returns:
             True once the call has had its `seconds`, the run's budget is used up, or the run is
-            interrupted.
+            interrupted. In `solve` and `improve`, also once the call has offered a tenth of the
+            evaluations that the run may have.
         """
 
     @abstractmethod

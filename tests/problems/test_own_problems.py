@@ -161,6 +161,20 @@ def test_a_domain_that_loops_until_its_task_expires_gets_only_its_share():
     assert np.ndim(shares[1]) == 0
 
 
+def test_a_domain_that_offers_until_its_task_expires_gets_only_its_share():
+    counts = []
+
+    class Restless(Flips):
+        def solve(self, weights, task):
+            counts.append(0)
+            while not task.expired():
+                counts[-1] += 1
+                self.offer([task.rng.random(11) < 0.5], task)
+
+    minimize(Unbounded(), PAD(domain=Restless()), ("n_eval", 1000), seed=1)
+    assert max(counts) == 100
+
+
 def test_a_domain_builds_only_what_is_wanted():
     class Thrifty(Flips):
         def explore(self, X, weights, task):
