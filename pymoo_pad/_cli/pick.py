@@ -22,8 +22,10 @@ from pymoo_pad._cli.views import check_views, show_picks, write_views
 from pymoo_pad._files.maps import read_map
 from pymoo_pad._files.stored.front_writing import write_front
 from pymoo_pad._files.stored.fronts import SavedFront
+from pymoo_pad._problems.black_box.front_file import save_again
+from pymoo_pad._problems.black_box.saved_variables import SavedVariables, holds_variables
 from pymoo_pad._problems.compiled import CompiledProblem, model_of, names_of
-from pymoo_pad._problems.front_files import read_front
+from pymoo_pad._problems.front_files import known_forms, read_front
 from pymoo_pad._report.view import View
 
 _WITHOUT_FILES = "a front file alone; give the problem's files after it, as to solve"
@@ -38,9 +40,19 @@ class _Front(NamedTuple):
     """The solutions to pick from, and what it takes to write some of them again."""
 
     view: View
-    #: Gives the blocks of columns for some rows of the view.
-    blocks: Callable[[Sequence[int]], list[Block]]
-    marks: dict[str, str]
+    #: Writes some rows of the view to a front file.
+    write: Callable[[str, Sequence[int]], None]
+
+
+def _in_blocks(
+    view: View, blocks: Callable[[Sequence[int]], list[Block]], marks: dict[str, str]
+) -> _Front:
+    """The front of one of our problems. `blocks` gives the columns for some rows of the view."""
+
+    def write(path: str, rows: Sequence[int]) -> None:
+        write_front(path, view.objectives, view.F[list(rows)], blocks(rows), marks)
+
+    return _Front(view, write)
 
 
 def _take_maximised(saved: SavedFront, arguments: Namespace) -> None:
@@ -99,14 +111,31 @@ def _routes_alone(saved: SavedFront, form: RouteForm, F: Array, arguments: Names
     marks = saved.marks
     if told is None and arguments.open:
         marks = form.route_marks(is_round_trip=False)
-    return _Front(view, saved.blocks, marks)
+    return _in_blocks(view, saved.blocks, marks)
 
 
 def _from_file_alone(saved: SavedFront, F: Array, arguments: Namespace) -> _Front:
     if isinstance(saved.form, RouteForm):
         return _routes_alone(saved, saved.form, F, arguments)
     flags.refuse_all_but(arguments, _WITHOUT_FILES, *_FRONT_FLAGS)
-    return _Front(View.of_saved(saved, F), saved.blocks, saved.marks)
+    return _in_blocks(View.of_saved(saved, F), saved.blocks, saved.marks)
+
+
+def _of_variables(arguments: Namespace) -> _Front:
+    """The front of a problem that is not ours, and so has no files."""
+    saved = SavedVariables(arguments.front, arguments.encoding)
+    kind = "the front of a problem that was defined in Python"
+    if flags.names_a_problem(arguments):
+        raise OptionError(f"{saved.source} is {kind}, so give it without other files")
+    flags.refuse_all_but(arguments, kind, "encoding", "decimal")
+    F = saved.costs(arguments.decimal)
+    if F.shape[1] < 2:
+        raise InputError.at(saved.source, "it has one objective, so there is no trade-off to pick")
+
+    def write(path: str, rows: Sequence[int]) -> None:
+        save_again(path, saved, F, rows)
+
+    return _Front(View.of_saved_variables(saved, F), write)
 
 
 # With the problem's files.
@@ -161,10 +190,12 @@ def _with_problem(saved: SavedFront, saved_F: Array, arguments: Namespace) -> _F
     def blocks(rows: Sequence[int]) -> list[Block]:
         return model.blocks(X[list(rows)], names)
 
-    return _Front(View.of(problem, X, F), blocks, model.marks(names))
+    return _in_blocks(View.of(problem, X, F), blocks, model.marks(names))
 
 
 def _read(arguments: Namespace) -> _Front:
+    if holds_variables(arguments.front, arguments.encoding, known_forms()):
+        return _of_variables(arguments)
     saved = read_front(arguments.front, arguments.encoding)
     _take_maximised(saved, arguments)
     F = saved.costs(arguments.decimal)
@@ -186,11 +217,12 @@ def run(arguments: Namespace) -> int:
     picked = PickRequests(arguments, view.objectives).pick(view)
     picked = picked._replace(rows=picked.or_knee(view.F))
     rows = list(dict.fromkeys(picked.rows.values()))
-    blocks = front.blocks(rows) if rows else []  # A damaged row shows before anything is written.
+    for row in rows:  # A damaged row shows before anything is written.
+        view.steps(row)
 
     def write_picked() -> None:
         if arguments.out and rows:
-            write_front(arguments.out, view.objectives, view.F[rows], blocks, front.marks)
+            front.write(arguments.out, rows)
 
     with stop_requests(EVERY_STOP):  # A first signal does not break the files off.
         is_front_written = attempt(write_picked)

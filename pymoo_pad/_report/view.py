@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from pymoo.core.result import Result
@@ -14,6 +14,7 @@ from pymoo_pad._costs.table import CostTable, Map
 from pymoo_pad._files.maps import map_for
 from pymoo_pad._files.stored.fronts import SavedFront
 from pymoo_pad._problems.black_box import front_file
+from pymoo_pad._problems.black_box.saved_variables import SavedVariables
 from pymoo_pad._problems.compiled import CompiledProblem, model_of, names_of, objectives_of
 
 #: Values are rounded to so many digits, unless they are exact with the decimals below.
@@ -92,6 +93,12 @@ class View:
     def of_saved(cls, saved: SavedFront, F: Array) -> "View":
         """From a front file alone. Its steps have no costs."""
         return cls(saved.objectives, F, saved.form, lambda row: saved.form.steps(saved.parts(row)))
+
+    @classmethod
+    def of_saved_variables(cls, saved: SavedVariables, F: Array) -> "View":
+        """The same for the front of a problem that is not ours."""
+        form = front_file.VariablesForm()
+        return cls(saved.objectives, F, form, partial(front_file.saved_steps, saved))
 
     @classmethod
     def of_saved_routes(

@@ -7,7 +7,7 @@ short must not pass for a whole one, which is what most of the checks here are f
 import copy
 import csv
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +40,21 @@ _BLANK = ',;|\t "\n'
 class _Line(NamedTuple):
     number: int  # It is counted from 1.
     text: str
+
+
+def read_costs(
+    rows: Iterable[tuple[int, Sequence[Cell]]], source: str, delimiter: str, decimal: str | None
+) -> Array:
+    """The objective values in some rows of a front file, each given as its line and its cells."""
+    # A grid skips empty rows, but here they are errors. One more cell keeps them in.
+    filled = {line: [*cells, "end"] for line, cells in rows}
+    grid = Grid.of(filled.items(), source, delimiter, Hints(decimal=decimal))
+    n_obj = len(grid.row(0)) - 1
+    values, _ = read_columns(grid, list(range(n_obj)), [""] * n_obj)
+    row = first_index(~np.isfinite(values).all(axis=1))
+    if row is not None:
+        raise InputError.at(source, f"{grid.row(row)[:-1]} are not all costs", list(filled)[row])
+    return values
 
 
 class SavedFront:
@@ -134,15 +149,12 @@ class SavedFront:
 
     def costs(self, decimal: str | None = None) -> Array:
         """The objective values as F, so with those of maximised objectives negated."""
-        # A grid skips empty rows, but here they are errors. One more cell keeps them in.
-        rows = ((line.number, [*self._leading_cells(line), "end"]) for line in self._lines)
-        grid = Grid.of(rows, self.source, self._delimiter, Hints(decimal=decimal))
-        columns = self._objective_columns
-        values, _ = read_columns(grid, columns, [""] * len(columns))
-        row = first_index(~np.isfinite(values).all(axis=1))
-        if row is not None:
-            raise self.error(row, f"{grid.row(row)[:-1]} are not all costs")
-        return self.objectives.signed(values)
+        rows = ((line.number, self._cost_cells(line)) for line in self._lines)
+        return self.objectives.signed(read_costs(rows, self.source, self._delimiter, decimal))
+
+    def _cost_cells(self, line: _Line) -> list[Cell]:
+        cells = self._leading_cells(line)
+        return [cells[column] for column in self._objective_columns]
 
     # The solutions.
 

@@ -5,10 +5,9 @@ objectives' directions. That last cell counts the objectives, and shows that the
 """
 
 import codecs
-import csv
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -23,17 +22,10 @@ from pymoo_pad._base.forms import Form, Step
 from pymoo_pad._base.names import listing as name_list
 from pymoo_pad._base.names import tidy_name
 from pymoo_pad._base.solutions import Objectives, numbered_names, unlike
-from pymoo_pad._files.formats.source import Source
-from pymoo_pad._files.hints import Hints
 from pymoo_pad._files.stored.atomic import PathLike, atomic_writer
-from pymoo_pad._files.stored.front_writing import (
-    DIRECTIONS,
-    csv_cell,
-    number_text,
-    without_apostrophe,
-)
+from pymoo_pad._files.stored.front_writing import DIRECTIONS, csv_cell, number_text
+from pymoo_pad._problems.black_box.saved_variables import SavedVariables
 
-_CLOSING_TITLE = re.compile(rf'(?i)([,;\t|]) *"?{DIRECTIONS}"? *(\1|$)')
 _TRUTHS = {"true": True, "false": False}
 
 
@@ -124,10 +116,32 @@ def save_any(path: PathLike, result: Result) -> None:
         )
     names = variable_names(result.problem, len(rows[0]))
     titles = unlike(objectives_of_any(result.problem, F.shape[1]).names, names)
-    lines = [",".join([*map(csv_cell, titles + names), DIRECTIONS])]
-    directions = " ".join(["min"] * len(titles))
-    for costs, values in zip(F.tolist(), rows, strict=True):
-        lines.append(",".join([*map(number_text, costs), *map(_cell, values), directions]))
+    _write(path, titles + names, F, [list(map(_cell, values)) for values in rows])
+
+
+def save_again(path: PathLike, saved: SavedVariables, F: Array, rows: Sequence[int]) -> None:
+    """Write some rows of a saved front, whose objective values are F."""
+    all_cells = list(saved.rows.values())
+    chosen = [list(map(_same_cell, all_cells[row])) for row in rows]
+    _write(path, [*saved.objectives.names, *saved.names], F[list(rows)], chosen)
+
+
+def _same_cell(cell: str) -> str:
+    """A cell that was read, to be written again. A negative number is no formula."""
+    return value_text(_number(cell)) if _is_number(cell) else csv_cell(cell)
+
+
+def saved_steps(saved: SavedVariables, row: int) -> list[Step]:
+    cells = list(saved.rows.values())[row]
+    return steps_of(saved.names, list(map(_text, cells)))
+
+
+def _write(path: PathLike, titles: list[str], F: Array, rows: list[list[str]]) -> None:
+    """Write a front, whose `rows` hold the variables as finished cells."""
+    lines = [",".join([*map(csv_cell, titles), DIRECTIONS])]
+    directions = " ".join(["min"] * F.shape[1])
+    for costs, cells in zip(F.tolist(), rows, strict=True):
+        lines.append(",".join([*map(number_text, costs), *cells, directions]))
     text = "\n".join(lines) + "\n"
     with atomic_writer(path) as file:
         if not text.isascii():
@@ -167,38 +181,9 @@ def _value(cell: str, kind: Any) -> Any:
     return float(number)
 
 
-def _read_rows(path: PathLike, encoding: str | None) -> tuple[list[str], dict[int, list[str]]]:
-    """The variables' names, and their cells in each row by its line."""
-    lines = list(Source(path, Hints(encoding=encoding).encoding).lines())
-    first = next((i for i, line in enumerate(lines) if _CLOSING_TITLE.search(line)), None)
-    if first is None:
-        raise InputError.at(path, f"not a front of this problem: it has no column {DIRECTIONS}")
-    delimiter, _ = _CLOSING_TITLE.findall(lines[first])[-1]
-    reader = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True)
-    rows = {}
-    try:
-        for row in reader:
-            rows[first + reader.line_num] = [without_apostrophe(cell.strip()) for cell in row]
-    except csv.Error as error:
-        raise InputError.at(path, str(error), first + reader.line_num) from None
-    header, *_ = rows.values()
-    # Any columns after the directions are somebody's own notes.
-    while header and header[-1].lower() != DIRECTIONS:
-        header.pop()
-    rows = {line: cells[: len(header)] for line, cells in list(rows.items())[1:] if any(cells)}
-    if not rows or not header:
-        raise InputError.at(path, "the front has no rows", first + 1)
-    closing = next(iter(rows.values()))[-1]
-    for line, cells in rows.items():
-        is_closed = cells[-1] == closing and set(closing.split()) == {"min"}
-        if len(cells) != len(header) or not is_closed:
-            raise InputError.at(path, "the row is not whole; is the file truncated?", line)
-    variables = slice(len(closing.split()), -1)
-    return header[variables], {line: cells[variables] for line, cells in rows.items()}
-
-
 def load_any(path: PathLike, problem: Problem, encoding: str | None) -> Array:
-    titles, rows = _read_rows(path, encoding)
+    saved = SavedVariables(path, encoding)
+    titles, rows = saved.names, saved.rows
     names = variable_names(problem, problem.n_var if problem.n_var > 0 else len(titles))
     if sorted(titles) != sorted(names):
         cause = f"it has the variables {name_list(titles)}, but the problem has {name_list(names)}"
