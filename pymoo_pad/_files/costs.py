@@ -10,8 +10,9 @@ from pymoo_pad._base.errors import InputError
 from pymoo_pad._base.names import find_name, name_key
 from pymoo_pad._costs.legs import Legs
 from pymoo_pad._costs.table import CostTable
+from pymoo_pad._files.cells import headings
 from pymoo_pad._files.formats.source import PathLike
-from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.hints import Hints, option
 from pymoo_pad._files.maps import map_for
 from pymoo_pad._files.no_road import mark_no_road
 from pymoo_pad._files.read import read_file
@@ -48,7 +49,22 @@ def chosen_objectives(
     return order
 
 
-def tables_of(readings: list[Reading], hints: Hints) -> list[CostTable]:
+def warn_of_minimised_merits(labels: Sequence[str | None], reading: Reading, hints: Hints) -> None:
+    """Objectives are minimised by default, which is a doubtful guess for a profit or a score."""
+    is_told = hints.maximised or hints.objectives or any(t.role == "cost" for t in hints.columns)
+    if is_told:
+        return
+    for label in filter(None, labels):
+        if headings.fits(label, "merit") and not headings.role_of(label, ("burden", "cost")):
+            reading.account.warn(
+                f"{label!r} is minimised, though it sounds as if more of it were better; use "
+                f"{option('maximise', label)}, or confirm the objectives with --objectives"
+            )
+
+
+def tables_of(
+    readings: list[Reading], hints: Hints, *, can_maximise: bool = True
+) -> list[CostTable]:
     """One table for each chosen objective, with missing roads marked."""
     for reading in readings:
         reading.used = reading.tables()
@@ -58,6 +74,9 @@ def tables_of(readings: list[Reading], hints: Hints) -> list[CostTable]:
     order = chosen_objectives([table.label for table in all_tables], readings, hints)
     tables = [all_tables[i] for i in order]
     _borrow_map(tables, all_tables)
+    if can_maximise:
+        for reading in readings:
+            warn_of_minimised_merits([table.label for table in reading.used], reading, hints)
 
     with_values = [table for table in tables if table.values is not None]
     if hints.no_road:
@@ -88,6 +107,8 @@ def legs_of(readings: list[Reading], hints: Hints) -> Legs:
     labels = [label for legs in leg_lists for label in legs.objectives]
     units = [unit for legs in leg_lists for unit in legs.units]
     order = chosen_objectives(labels, readings, hints)
+    for reading, legs in zip(readings, leg_lists, strict=True):
+        warn_of_minimised_merits(legs.objectives, reading, hints)
     costs = np.hstack([legs.costs for legs in leg_lists])[:, order]
     labels = [labels[i] for i in order]
     units = [units[i] or hints.unit_of(label) for i, label in zip(order, labels, strict=True)]

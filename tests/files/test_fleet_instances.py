@@ -399,3 +399,18 @@ def test_solomon_without_headings(read):
     assert read(f"BOX\nVEHICLE NUMBER CAPACITY\n3 10\n{rows}")[1] == expected
     with pytest.warns(ReadingWarning, match="no lines on its vehicles"):
         assert read(rows)[1]["time_windows"] == expected["time_windows"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CORDEAU.removeprefix("0 "), "line 1: .*Cordeau.* lacks one of four numbers"),
+        (
+            "NAME: day\nTYPE: vrptw\nNB_CLIENTS: 2\n\nDATA_CLIENTS:\nc1 3 0\n",
+            "line 6: 'c1 3 0'",
+        ),
+    ],
+)
+def test_a_dialect_is_refused_for_what_it_lacks(write, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        MultiObjectiveVRP.from_files(write("day.txt", text))

@@ -334,7 +334,7 @@ def test_attributes_have_the_roles_of_columns():
 
 
 def test_length_and_travel_time_need_no_warning():
-    graph = streets(nx.MultiDiGraph, travel_time=0.0, betweenness=0.5)
+    graph = streets(nx.MultiDiGraph, travel_time=0.0, bearing=0.5)
     graph.remove_edge("3", "2")
     graph.add_edges_from([("1", "3"), ("3", "1")], length=1, travel_time=1, oneway=False)
     assert network(graph).legs.objectives == ["length", "travel_time"]
@@ -455,3 +455,45 @@ def test_coordinates_are_no_ends(table):
     roads = table("lat1,lon1,lat2,lon2,km,min 1.5,2.5,3.5,4.5,1,2 3.5,4.5,5.5,6.5,1,2")
     with pytest.raises(ValueError, match="each end is a pair of coordinates"):
         network(roads)
+
+
+# Directions that are not understood
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks"),
+    [("oneway_code", "1|0|0"), ("direction_code", "FT|B|B"), ("dir_flag", "1|0|0")],
+)
+def test_a_code_of_directions_is_not_dropped_in_silence(ring, heading, marks):
+    with pytest.warns(UserWarning, match=f"--columns oneway={heading}"):
+        assert ways(ring(heading, marks)) == "12 13 21 23 31 32"
+    assert ways(ring(heading, marks), columns=f"oneway={heading}") == "12 13 23 31 32"
+
+
+def test_directions_in_another_language_are_no_modes(ring):
+    with pytest.warns(UserWarning, match="'sentido' .perhaps a rule"):
+        ways(ring("sentido", "unico|unico|unico"))
+
+
+def test_one_way_among_the_kinds_of_road(ring):
+    roads = ring("road_type", "one-way|highway|highway")
+    with pytest.warns(UserWarning, match="'road_type' name a direction"):
+        ways(roads)
+    assert ways(roads, layout="edges") == "12 13 21 23 31 32"
+
+
+@pytest.mark.parametrize("ends", ["init_node,term_node", "tail,head"])
+def test_arcs_are_not_taken_as_two_way_in_silence(table, ends):
+    roads = table(f"{ends},km,min 1,2,4,5 2,3,4,5 3,1,4,5")
+    with pytest.warns(UserWarning, match="--layout arcs"):
+        ways(roads)
+    assert ways(roads, layout="arcs") == "12 23 31"
+
+
+@pytest.mark.parametrize(("key", "value"), [("closed", True), ("toll", 2.5)])
+def test_a_graph_with_the_usual_objectives_accounts_for_the_rest(key, value):
+    graph = nx.cycle_graph(["1", "2", "3"])
+    for name, each in {"length": 4, "travel_time": 5, key: value}.items():
+        nx.set_edge_attributes(graph, each, name)
+    with pytest.warns(UserWarning, match=f"'{key}' .perhaps a"):
+        assert arcs(graph) >= {("12", 4, 5)}

@@ -72,8 +72,8 @@ def test_an_unknown_third_column_is_a_guess(write):
 
 
 def test_marks_under_an_unknown_heading_are_doubted_as_a_second_cost(write):
-    path = write("legs.csv", "from,to,km,Einbahn\nA,B,3,0\nB,C,4,1\nC,A,5,0\n")
-    settled_by("'Einbahn'", lambda: round_trip(path))
+    path = write("legs.csv", "from,to,km,Envejs\nA,B,3,0\nB,C,4,1\nC,A,5,0\n")
+    settled_by("'Envejs'", lambda: round_trip(path))
 
 
 @pytest.mark.parametrize(
@@ -400,3 +400,67 @@ def test_a_column_of_categories_names_no_places(write):
 def test_a_ratio_is_no_sure_profit(write):
     path = write("items.csv", "item,weight,value,value/weight ratio\nA,2,4,2\nB,1,5,5\n")
     settled_by("--objectives", lambda: MultiObjectiveKnapsack.from_files(path, capacity=2))
+
+
+# Objectives whose headings contradict their use.
+
+
+@pytest.mark.parametrize("heading", ["safety_score", "Condition(1-10)", "Profit (EUR)"])
+def test_a_merit_is_not_minimised_in_silence(write, heading):
+    legs = {**LEGS, heading: (5, 3, 7)}
+    del legs["toll"]
+    path = write("legs.csv", table(legs))
+    assert settled_by("--maximise", lambda: round_trip(path)) == {"km": 12, heading: 15}
+    assert round_trip(path, maximise=heading) == {"km": 12, heading: -15}
+    assert round_trip(path, objectives=["km", heading]) == {"km": 12, heading: 15}
+
+
+def test_a_score_of_something_bad_is_minimised(write):
+    path = write("legs.csv", table({**LEGS, "risk_score": (5, 3, 7)}))
+    assert round_trip(path)["risk_score"] == 15
+
+
+def test_merits_in_matrices_and_assignments(write):
+    paths = write("toll.csv", TOLLS), write("scenery.csv", TOLLS)
+    settled_by("'scenery' is minimised", lambda: round_trip(*paths))
+    pairs = {"worker": "aabb", "job": "xyxy", "hours": (1, 2, 3, 4), "profit": (4, 2, 3, 1)}
+    path = write("pairs.csv", table(pairs))
+    settled_by("--maximise profit", lambda: MultiObjectiveAssignment.from_files(path))
+
+
+@pytest.mark.parametrize("heading", ["departure_time", "Arrival Time", "timestamp"])
+def test_times_of_day_are_not_added_up(write, heading):
+    path = write("legs.csv", table({**LEGS, heading: ("08:10", "09:30", "11:00")}))
+    assert settled_by("--objectives", lambda: round_trip(path)) == {"km": 12, "toll": 7}
+
+
+def test_emissions_are_not_maximised_in_silence(write):
+    path = write("items.csv", "weight,value,co2_kg\n4,9,1\n1,3,5\n2,5,2\n")
+    settled_by("--maximise", lambda: MultiObjectiveKnapsack.from_files(path, capacity=4))
+
+
+@pytest.mark.parametrize("cells", [(4, 4, 4), (4, "", "")])
+def test_a_column_that_states_the_capacity_is_no_profit(write, cells):
+    path = write("items.csv", table({**ITEMS, "Capacity": cells}))
+    problem = settled_by("a limit", lambda: MultiObjectiveKnapsack.from_files(path, capacity=4))
+    assert problem.objective_names == ["value", "fun"]
+
+
+# Angles.
+
+
+def test_radians_give_the_distances_of_degrees(write):
+    degrees = np.array([[50.7, 7.1], [52.5, 13.4], [48.1, 11.6]])
+    tolls = write("toll.csv", TOLLS)
+    trips = []
+    for unit, (lat, lon) in {"deg": degrees.T, "rad": np.radians(degrees).T}.items():
+        places = table({"name": "ABC", f"lat ({unit})": lat, f"lon ({unit})": lon})
+        trips.append(round_trip(write("places.csv", places), tolls))
+    assert trips[1] == pytest.approx(trips[0])
+
+
+def test_minutes_and_seconds_need_no_header(write):
+    rows = "A,50°42'N,7°06'E\nB,52°30'N,13°24'E\nC,48°06'N,11°36'E\n"
+    tolls = write("toll.csv", TOLLS)
+    headed = round_trip(write("places.csv", "name,lat,lon\n" + rows), tolls)
+    assert round_trip(write("places.csv", rows), tolls) == headed

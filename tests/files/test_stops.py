@@ -310,3 +310,43 @@ def test_a_corner_and_a_name_with_different_units(write):
     with pytest.warns(UserWarning, match="--units time_min=UNIT"):
         problem = MultiObjectiveVRP.from_files(times, stops=stops, travel_time="time_min")
     assert minutes(problem) == pytest.approx(10)
+
+
+def test_kinds_of_stop_in_codes_of_several_letters(read):
+    with pytest.warns(UserWarning, match="column 'VERTEX_TYPE'"):
+        read(table(VERTEX_TYPE=["D", "P", "LS"], demand=[0, 4, 5]), capacity=9)
+
+
+def test_kinds_that_come_again_are_no_names(read):
+    text = table(name=None, node_type=["shop", "kiosk", "kiosk"], id=[7, 8, 9], demand=[0, 4, 5])
+    assert read(text, capacity=9).names == ["7", "8", "9"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("order_amount", ["$0", "$12.50", "$3"]),
+        ("Amount (EUR)", [0, 12.5, 3]),
+        ("contact_hours", ["8-18", "9-12", "13-15"]),
+        ("status", ["", "pending", "Cancelled"]),
+    ],
+)
+def test_what_is_no_load_is_left_out_with_a_warning(read, heading, cells):
+    with pytest.warns(UserWarning, match="perhaps a .* is not used"):
+        problem = read(table(**{heading: cells}), vehicles=2)
+    assert demands(problem) == [0, 0, 0]
+
+
+@pytest.mark.parametrize("services", [[0, 0.5, 1], [0, 1, 2]])
+def test_a_service_that_may_be_in_hours(read, services):
+    text = table(**{"opens (h)": [8, 9, 9], "closes (h)": 18, "service": services})
+    with pytest.warns(UserWarning, match="--units service=h"):
+        read(text, speed=60, vehicles=2)
+    read(text, speed=60, vehicles=2, units="service=h")
+
+
+def test_an_afternoon_without_pm(read):
+    with pytest.warns(UserWarning, match="'1:00' in line 4 .* write 13:00"):
+        read(table(window=["", "9:00-11:00", "1:00-3:00"]), speed=60, vehicles=2)
+    for night in ("01:00-03:00", "1:00-13:00"):
+        read(table(window=["", "9:00-11:00", night]), speed=60, vehicles=2)

@@ -16,7 +16,14 @@ from pymoo_pad._base.names import name_key
 from pymoo_pad._files.account import Account
 from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.store import Store
-from pymoo_pad._files.cells.values import Cell, Kind, cell_text, is_number, is_text, is_zero
+from pymoo_pad._files.cells.values import (
+    Cell,
+    Kind,
+    cell_text,
+    is_number_or_degrees,
+    is_text,
+    is_zero,
+)
 from pymoo_pad._files.hints import Hints
 
 Selection = slice | Sequence[int] | Array
@@ -41,7 +48,7 @@ def filled(cells: Iterable[Cell]) -> list[Cell]:
 
 def is_header(cells: list[Cell]) -> bool:
     """Does the row have at least two texts and no number?"""
-    return sum(map(is_text, cells)) >= 2 and not any(map(is_number, cells))
+    return sum(map(is_text, cells)) >= 2 and not any(map(is_number_or_degrees, cells))
 
 
 def column_letters(column: int) -> str:

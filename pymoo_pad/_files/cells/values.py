@@ -232,6 +232,11 @@ class Angle(NamedTuple):
     compass_letter: str
 
 
+def is_number_or_degrees(cell: Cell) -> bool:
+    """Is it a number, or an angle with a degree sign?"""
+    return is_number(cell) or ("°" in cell_text(cell) and angle(cell) is not None)
+
+
 def angle(cell: Cell) -> Angle | None:
     """The angle in a cell such as 44°58'57"N, W 0 33.5 or -7.25, or None if it holds none."""
     match = _ANGLE.fullmatch(cell_text(cell).translate(_AS_ASCII))

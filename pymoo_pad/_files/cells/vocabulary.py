@@ -36,7 +36,10 @@ WAY_BACK = ("reverse", "rev", "backward", "backwards", "bwd")
 WAY_BACK_BESIDE = ("ba", "tf", "back", "return", "inbound")
 WAY_THERE = ("forward", "forwards", "fwd", "ab", "ft", "there", "out", "outbound")
 #: What a cell has in it that says that a road or a stop cannot be used.
-CLOSED = r"\b(closed|blocked|impassable|flooded|inactive|unavailable|gesperrt|under construction)\b"
+CLOSED = (
+    r"\b(closed|blocked|impassable|flooded|inactive|unavailable|gesperrt|under construction"
+    r"|cancell?ed|disabled|suspended|out of service|on hold|delivered)\b"
+)
 _BACK = "|".join(WAY_BACK)
 #: The words of which the headings of a fleet's stops are made.
 _CARGO = "(order|package|parcel|shipment|delivery|customer|total)"
@@ -225,9 +228,33 @@ OTHER_ROLES = {
     "ratio": Role("a ratio, which does not add up", _anywhere("ratio|density|per")),
     "burden": Role(
         "what nobody wants more of",
-        _anywhere("costs?|expenses?|weights?|mass|volume|size|space|risk|time|duration|effort"),
+        _anywhere(
+            "costs?|expenses?|fees?|weights?|mass|volume|size|space|risk|time|duration|effort"
+            "|co|emissions?|carbon|ghg|pollution|waste|noise|danger|damage|loss|penalty|delay"
+            "|distance"
+        ),
     ),
-    "limit": Role("a limit", _at_the_end("supply|demand|capacity|availability|requirements?")),
+    "merit": Role(
+        "what everybody wants more of",
+        _anywhere(
+            "profits?|revenue|income|rewards?|benefits?|utility|savings?|scores?|ratings?|quality"
+            "|condition|safety|comfort|satisfaction|happiness|preferences?|suitability|reliability"
+            "|efficiency|productivity|performance|scenery|scenic|beauty|attractiveness"
+        ),
+    ),
+    "moment": Role(
+        "times of day, which do not add up",
+        r"(scheduled |planned |actual )?(departure|depart|dep|arrival|arrive|arr|start|end) ?time"
+        r"|(departs|arrives)( at)?|time ?stamp|date( ?time)?|etd",
+    ),
+    "limit": Role(
+        "a limit", _at_the_end("supply|demand|capacity|availability|requirements?|budget|limit")
+    ),
+    "direction": Role(
+        "a direction",
+        _anywhere(r"one ?way|two ?way|directions?|dir|directed|sentido|sens|richtung|einbahn\w*"),
+    ),
+    "arc end": Role("an end of an arc", r"(init|term)( node)?|tail|head"),
     "rule": Role(
         "a rule",
         _anywhere(

@@ -96,7 +96,11 @@ def read_cordeau(file: NumberFile) -> FleetInstance:
     last in the types for several, and first in the others.
     """
     line, text = file.lines[0]
-    type_number, vehicles, n_customers, n_depots, *_ = file.numbers(line, text)
+    numbers = file.numbers(line, text)
+    if len(numbers) < 4:
+        cause = f"this is like {FleetFormat.CORDEAU}, but its first line lacks one of four numbers"
+        raise file.error(line, f"{cause}: the type, the vehicles, the customers and the depots")
+    type_number, vehicles, n_customers, n_depots, *_ = numbers
     kind = _cordeau_type(file, line, type_number)
     n_customers = file.count(line, n_customers, "the number of customers")
     n_depots = file.count(line, n_depots, "the number of depots")

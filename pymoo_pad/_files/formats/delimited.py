@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pymoo_pad._base.errors import InputError
 from pymoo_pad._files.cells.grid import Grid, filled
 from pymoo_pad._files.cells.store import MOST_CELLS, MOST_COLUMNS
-from pymoo_pad._files.cells.values import Cell, is_number
+from pymoo_pad._files.cells.values import Cell, is_number_or_degrees
 from pymoo_pad._files.formats.source import Source
 from pymoo_pad._files.hints import Hints
 
@@ -80,7 +80,7 @@ def _score(sample: list[str], delimiter: str) -> _Score:
     except ValueError:
         return _Score()
     split_rows = [cells for cells in rows if len(cells) > 1]
-    n_numbers = sum(map(is_number, chain.from_iterable(split_rows)))
+    n_numbers = sum(map(is_number_or_degrees, chain.from_iterable(split_rows)))
     n_cells = sum(map(len, rows))
     share_of_numbers = n_numbers / max(n_cells, 1)
     if delimiter != " ":

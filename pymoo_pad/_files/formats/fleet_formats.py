@@ -26,7 +26,9 @@ _HEAD_LENGTH = 20_000
 _VRPLIB_HEAD_LENGTH = 2**21
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
-_TSPLIB_LINE = re.compile(r"^[ \t]*(DIMENSION[ \t:]+\d|[A-Z_]+_SECTION[ \t:]*$)", _FLAGS)
+_TSPLIB_LINE = re.compile(
+    r"^[ \t]*(DIMENSION[ \t:]+\d|[A-Z_]+_SECTION[ \t:]*$|TYPE[ \t]*:[ \t]*[\w-]+[ \t]*$)", _FLAGS
+)
 #: In a file with TSPLIB's syntax, these show a fleet.
 _VRPLIB_SIGN = re.compile(
     r"^[ \t]*("
@@ -137,7 +139,7 @@ def _bare_format(rows: list[list[float]]) -> FleetFormat | None:
         _, depot, first_stop = rows[:3]
         if depot[0] == 0 and depot[-2:] == [0, 0] and first_stop[0] == 1:
             return FleetFormat.LI_LIM
-    if widths[:2] in ([4, 2], [5, 2]):
+    if widths[:2] in ([3, 2], [4, 2], [5, 2]):
         first_node = next((row for row in rows[1:] if len(row) != 2), [])
         if len(first_node) >= CORDEAU_WIDTH and first_node[0] in (0, 1):
             return FleetFormat.CORDEAU

@@ -14,6 +14,7 @@ import numpy as np
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._base.names import counted
 from pymoo_pad._costs.legs import BACK, BOTH, CLOSED, THERE, Legs
+from pymoo_pad._files.cells import headings
 from pymoo_pad._files.hints import option
 from pymoo_pad._files.networks.marks import PLAIN_WORDS, mark_word, ways_by_mark
 from pymoo_pad._files.networks.reverse_costs import Reverse, apply_reverse, find_reverses
@@ -22,6 +23,7 @@ from pymoo_pad._files.tables.listing import Listing
 
 _MARK_ROLES = ("oneway", "twoway")
 DIRECTION_ROLES = (*_MARK_ROLES, "reverse")
+_LAYOUTS = option("layout", "edges", "arcs")
 
 #: If at most this share of the two-way pairs is listed both ways, each row is surely a road of its
 #: own. Raising it gives fewer warnings.
@@ -66,7 +68,39 @@ def find_marks(columns: Columns) -> Marks:
         if not any(map(mark_word, set(listing.body.column(i)))):
             del roles[i]
             columns.leave(i, "empty")
-    return Marks(roles, find_reverses(columns))
+    marks = Marks(roles, find_reverses(columns))
+    if not marks.columns() and not listing.body.hints.layout:
+        _doubt_unread_marks(columns)
+    return marks
+
+
+def _doubt_unread_marks(columns: Columns) -> None:
+    """Warn of the columns that seem to speak of directions, in a way that is not understood."""
+    listing = columns.listing
+    for i in columns.free():
+        title = listing.titles[i]
+        if listing.body.hints.asks_for(title) or headings.role_of(title, ("cost", "notes")):
+            continue
+        if headings.fits(title, "direction") and not listing.is_empty(i):
+            told = tell("oneway", heading=title)
+            remedy = f"if it marks the one-way roads, use {told}; {columns.to_confirm(i)}"
+            columns.leave(i, "perhaps a rule", remedy=remedy)
+        elif not PLAIN_WORDS.keys().isdisjoint(map(mark_word, listing.words(i))):
+            listing.body.warn(
+                f"some cells of {listing.label(i)} name a direction, which is not obeyed; mark "
+                f"each road with yes or no in a column 'oneway', or all with {_LAYOUTS}"
+            )
+
+
+def doubt_two_way_arcs(legs: Legs, listing: Listing, ends: tuple[int, int]) -> None:
+    """Warn if rows without marks are taken as two-way, though their ends are headed as an arc's."""
+    are_headed_as_arcs = all(headings.fits(listing.titles[end], "arc end") for end in ends)
+    is_left_to_rule = legs.ways is None and not legs.layout
+    if are_headed_as_arcs and is_left_to_rule and not legs.has_way_back(by_mode=False).any():
+        listing.body.warn(
+            "all rows are taken as two-way, since no pair is listed both ways, though "
+            f"{' and '.join(map(listing.label, ends))} sound one-way; say which with {_LAYOUTS}"
+        )
 
 
 def marked(legs: Legs, listing: Listing, marks: Marks, read: list[int]) -> Legs:
@@ -143,7 +177,7 @@ def _warn_of_guess(listing: Listing, *, lists_directions: bool) -> None:
     taken = "the two directions of one road" if lists_directions else "two roads, each two-way"
     listing.body.warn(
         f"two-way rows from a to b and from b to a with different costs are taken as {taken}; say "
-        f"whether each row is a road or a direction, with {option('layout', 'edges', 'arcs')}"
+        f"whether each row is a road or a direction, with {_LAYOUTS}"
     )
 
 

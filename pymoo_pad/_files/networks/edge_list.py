@@ -13,7 +13,12 @@ from pymoo_pad._files.cells.grid import Grid, is_header
 from pymoo_pad._files.cells.numbers import read_columns
 from pymoo_pad._files.cells.values import Kind, is_zero
 from pymoo_pad._files.hints import option
-from pymoo_pad._files.networks.directions import DIRECTION_ROLES, find_marks, with_directions
+from pymoo_pad._files.networks.directions import (
+    DIRECTION_ROLES,
+    doubt_two_way_arcs,
+    find_marks,
+    with_directions,
+)
 from pymoo_pad._files.networks.ends import END_ROLES, settle_ends, unheaded_ends
 from pymoo_pad._files.networks.places import check_shared_places, places_of
 from pymoo_pad._files.reading import Reading
@@ -67,7 +72,11 @@ def read_edge_list(grid: Grid, reason: str, *, is_network: bool = False) -> Read
     columns = Columns(Listing.of(grid), LEG_ROLES)
     if len(columns.listing.titles) < 3:
         raise grid.error(0, _TOO_FEW_COLUMNS)
-    return read_legs(columns, settle_ends(columns), reason, is_network=is_network)
+    ends = settle_ends(columns)
+    reading = read_legs(columns, ends, reason, is_network=is_network)
+    assert isinstance(reading.content, Legs)
+    doubt_two_way_arcs(reading.content, columns.listing, ends)
+    return reading
 
 
 def read_roads(grid: Grid) -> Reading:

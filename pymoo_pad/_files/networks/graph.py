@@ -16,7 +16,7 @@ from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.grid import Grid
 from pymoo_pad._files.cells.numbers import read_columns
 from pymoo_pad._files.cells.values import Cell
-from pymoo_pad._files.hints import Hints
+from pymoo_pad._files.hints import Hints, option
 from pymoo_pad._files.networks.directions import DIRECTION_ROLES, find_marks
 from pymoo_pad._files.networks.ends import END_ROLES
 from pymoo_pad._files.networks.graph_directions import named_ends, with_graph_directions
@@ -81,6 +81,10 @@ def read_graph(graph: Graph, hints: Hints, reason: str) -> Reading:
         columns.know(listing.titles.index(key), "cost")
     marks = find_marks(columns)
     passed_over = settle_objectives(columns, "cost")
+    if defaults:
+        for key in passed_over:
+            remedy = f"choose the objectives with {option('objectives', 'NAME,NAME')}"
+            columns.leave(listing.titles.index(key), "perhaps a cost", remedy=remedy)
     for key in attributes:
         if key not in keys:
             account.unused(f"attribute {str(key)!r}")
@@ -117,17 +121,9 @@ def _has_osmnx_objectives(attributes: list[Any]) -> bool:
 
 
 def _relevant(attributes: list[Any], hints: Hints) -> list[Any]:
-    """The attributes to look at. Of those that OSMnx is known to give, few matter."""
+    """The attributes to look at. Of those that OSMnx is known to give, only the named ones."""
     named = {name_key(name) for name in (*hints.objectives, *(t.heading for t in hints.columns))}
-    has_reverse = any(headings.fits(str(key), "reverse") for key in attributes)
-    if _has_osmnx_objectives(attributes) and not has_reverse:
-        roles = (*END_ROLES, *DIRECTION_ROLES)
-        needless = [key for key in attributes if not headings.role_of(str(key), roles)]
-    else:
-        needless = list(_OSMNX_TAGS) if "osmid" in attributes else []
-    has_defaults = _has_osmnx_objectives(attributes) and not hints.objectives
-    if has_defaults:
-        named.update(_OSMNX_OBJECTIVES)
+    needless = _OSMNX_TAGS if "osmid" in attributes else ()
     return [key for key in attributes if key not in needless or name_key(key) in named]
 
 

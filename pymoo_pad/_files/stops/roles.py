@@ -8,7 +8,8 @@ from pymoo_pad._base.names import listing as name_list
 from pymoo_pad._base.names import name_key, suggestion
 from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.times import window_in
-from pymoo_pad._files.cells.values import Cell, cell_text, yes_or_no
+from pymoo_pad._files.cells.units import CURRENCIES
+from pymoo_pad._files.cells.values import Cell, any_quantity, cell_text, yes_or_no
 from pymoo_pad._files.cells.vocabulary import FLEET_ROLES, STOP_TOPICS
 from pymoo_pad._files.tables.columns import Columns, tell
 from pymoo_pad._files.tables.listing import Listing, counts_up
@@ -26,6 +27,8 @@ _RULE_IN_WORDS = re.compile(
 )
 #: The kinds of stop that a vehicle may use, and need not serve.
 _NO_CUSTOMER = re.compile(r"charg|fuel|^station$|satellite|landfill|dump|disposal|parking|optional")
+#: A kind of stop with at most so many letters is a code, which may stand for anything.
+_LONGEST_CODE = 3
 _CLOCK_IN_TEXT = re.compile(r"(?i)(?<![\d:])\d\d?(:[0-5]\d| ?[ap]m\b| uhr\b)")
 
 
@@ -43,6 +46,13 @@ def _is_window(cell: Cell) -> bool:
         window_in(cell)
         return True
     return False
+
+
+def _is_money(listing: Listing, column: int) -> bool:
+    """Does the heading or a cell name a currency, as those of an order's amount may?"""
+    units = {found.unit for found in map(any_quantity, listing.sample(column)) if found}
+    units.add(headings.unit(listing.titles[column]))
+    return not units.isdisjoint(CURRENCIES.values())
 
 
 def choose_demands(columns: Columns, name: str) -> None:
@@ -94,6 +104,8 @@ def settle_rules(columns: Columns) -> None:
 def _may_have_role(listing: Listing, column: int, role: str) -> bool:
     """Do a column's cells fit the role of its heading? "service" may head "express", say."""
     cells = listing.sample(column)
+    if role == "demand" and _is_money(listing, column):
+        return False
     if role == "window" and not any(map(_is_window, cells)):
         # Its cells may yet be windows that must be refused, but not beside columns for both ends.
         has_ends = any(headings.role_of(title, ("opens", "closes")) for title in listing.titles)
@@ -154,8 +166,8 @@ def _states_rule_in_words(listing: Listing, column: int) -> bool:
         return True
     if not _is_about(listing.titles[column], "kind"):
         return False
-    # Some kinds of stop need no visit. Kinds that are only a letter may be such.
-    has_codes = len(words) > 1 and all(len(word) == 1 for word in words)
+    # Some kinds of stop need no visit. Kinds that are only a short code may be such.
+    has_codes = len(words) > 1 and all(len(word) <= _LONGEST_CODE for word in words)
     return has_codes or any(map(_NO_CUSTOMER.search, words))
 
 
@@ -211,6 +223,8 @@ def _might_be(listing: Listing, column: int) -> str | None:
         return None
     cells = listing.sample(column)
     if any(_CLOCK_IN_TEXT.search(cell_text(cell)) for cell in cells) or listing.holds_times(column):
+        return "a time"
+    if _is_about(title, "contact") and _is_about(title, "time"):
         return "a time"
     is_id = headings.is_identifier(title) and (title or counts_up(listing.body.column(column)))
     if (

@@ -31,6 +31,8 @@ from pymoo_pad._files.tables.naming import NAME_ROLES, are_distinct
 
 #: A typical service of more minutes than this is more likely in seconds.
 _LONGEST_USUAL_SERVICE = 119
+#: A service of more than this is hardly in hours.
+_MOST_HOURS_OF_SERVICE = 8
 
 
 class StopTable:
@@ -215,7 +217,9 @@ class StopTable:
         is_long = np.median(given) > _LONGEST_USUAL_SERVICE
         has_one_colon = all(str(cell).count(":") == 1 for cell in listing.sample(column))
         taken = f"{listing.label(column)} is taken to be in"
-        if has_bare and (is_long or given.max() < 1 or (is_beside_minutes and other_unit == "s")):
+        is_short = given.max() <= _MOST_HOURS_OF_SERVICE
+        may_be_hours = is_short and (other_unit == "h" or (given % 1).any())
+        if has_bare and (is_long or may_be_hours or (is_beside_minutes and other_unit == "s")):
             remedy = option("units", "service=min", "service=s", "service=h")
             self.account.warn(f"{taken} minutes, as it states no unit; say which with {remedy}")
         elif is_long and has_one_colon and not headings.stated_unit(title):

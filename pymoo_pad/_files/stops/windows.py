@@ -30,6 +30,8 @@ from pymoo_pad._files.tables.columns import Columns, tell
 
 WINDOW_ROLES = ("window", "opens", "closes")
 _OPENS, _CLOSES = 0, 1
+#: The minute of the day before which a time on a 12-hour clock more likely means the afternoon.
+_DAYBREAK = 6 * 60
 _Parsed = TypeVar("_Parsed")
 
 
@@ -95,6 +97,7 @@ class WindowCells:
         self._add_dates(minutes)
         self._check_order(minutes, clock_text)
         self._warn_of_missing_half()
+        self._warn_of_12_hour_clock()
         return Windows(minutes, are_minutes=True, bare_unit=units[_CLOSES])
 
     # Bare numbers.
@@ -255,5 +258,22 @@ class WindowCells:
                 self._body.warn(
                     f"{time.text!r} in line {self._body.line(row)} is taken to be in the morning, "
                     "though other times say am or pm; write which it is"
+                )
+                return
+
+    def _warn_of_12_hour_clock(self) -> None:
+        """Warn of a time such as 3:00 if no time shows which clock the table uses."""
+        times = list(self._times(Form.CLOCK))
+        shows_clock = any(
+            time.has_half or time.date or time.minutes >= NOON + 60 or time.text.startswith("0")
+            for _, _, time in times
+        )
+        if shows_clock or all(time.minutes < _DAYBREAK for _, _, time in times):
+            return
+        for row, _, time in times:
+            if time.minutes < _DAYBREAK:
+                self._body.warn(
+                    f"{time.text!r} in line {self._body.line(row)} is taken to be in the morning; "
+                    f"write {clock_text(time.minutes + NOON)} for the afternoon, or add am"
                 )
                 return

@@ -24,6 +24,7 @@ from pymoo_pad._files.tables.naming import NAME_ROLES, namings
 _WKT_POINT = re.compile(r"(?i)POINT ?Z? ?\( ?(-?[\d.]+) (-?[\d.]+)( -?[\d.]+)? ?\)")
 #: The largest latitude and longitude. Longitudes may also run from 0 to 360.
 _LARGEST_DEGREES = (90, 360)
+_RADIANS = ("rad", "rads", "radian", "radians")
 
 
 class Coordinates(NamedTuple):
@@ -226,6 +227,9 @@ def _read_columns(
         points = _angles(body, columns[::-1] if is_longitude_first else columns)
         return Coordinates(points, columns, "haversine")
     points, units = read_columns(body, columns, [listing.titles[i] for i in columns])
+    for axis, column in enumerate(columns):
+        if headings.stated_unit(listing.titles[column]).lower() in _RADIANS:
+            points[:, axis] = np.degrees(points[:, axis])
     lengths = [unit for unit in units if conversion_factor(unit, "m")]
     if metric == "haversine" or not lengths:
         return Coordinates(points, columns, metric)

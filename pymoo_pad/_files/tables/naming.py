@@ -38,6 +38,12 @@ def _holds_categories(listing: Listing, column: int) -> bool:
     return listing.is_headed and 2 * len(set(texts)) <= len(texts)
 
 
+def _repeats_kinds(listing: Listing, column: int) -> bool:
+    """Is it headed like "node type", and do its cells come again?"""
+    is_category = headings.fits(listing.titles[column], "category")
+    return is_category and not are_distinct(listing.body.column_texts(column))
+
+
 def name_candidates(columns: Columns) -> list[int]:
     """The columns that may name the records, with the likeliest first.
 
@@ -46,8 +52,9 @@ def name_candidates(columns: Columns) -> list[int]:
     """
     listing = columns.listing
     told = columns.with_role("name") + columns.with_role("id")
-    headed = columns.headed_as("name")
-    with_text = [i for i in columns.free() if listing.body.part(columns=[i]).count(Kind.TEXT)]
+    free = [i for i in columns.free() if not _repeats_kinds(listing, i)]
+    headed = [i for i in columns.headed_as("name") if i in free]
+    with_text = [i for i in free if listing.body.part(columns=[i]).count(Kind.TEXT)]
     stop_names = [i for i in with_text if headings.words(listing.titles[i]) == "stop name"]
     headed_text = [i for i in with_text if i in headed]
     # Text among many numbers is a mistyped number, and times of day are no names either.

@@ -13,7 +13,7 @@ from pymoo_pad._files.tables.listing import counts_up
 _SHARE_LIKE_NUMBERS = 0.25
 #: The headings that show a column to be no objective. An item's speed or width may well be one.
 _NO_OBJECTIVES = {
-    "cost": ("notes", "position", "category", "rule", "property"),
+    "cost": ("notes", "position", "category", "rule", "property", "moment"),
     "profit": ("notes", "category", "rule"),
 }
 _CHOOSE = f"choose the objectives with {option('objectives', 'NAME,NAME')}"
@@ -64,12 +64,20 @@ def _why_no_objective(columns: Columns, column: int, role: str) -> str | None:
         return OTHER_ROLES[other].meaning
     if headings.words(title) == "name":
         return "names"
+    if _states_one_limit(columns, column):
+        return OTHER_ROLES["limit"].meaning
     if not listing.holds_numbers(column) or _is_category_with_codes(columns, column, role):
         return "empty" if listing.is_empty(column) else "text"
     is_first = column == 0 and not _is_headed_as_objective(title, role)
     if is_first and counts_up(listing.body.column(column)):
         return "row numbers"
     return None
+
+
+def _states_one_limit(columns: Columns, column: int) -> bool:
+    """Is it headed like a limit, and has it one value, in every row or in some?"""
+    listing = columns.listing
+    return headings.fits(listing.titles[column], "limit") and len(set(listing.sample(column))) == 1
 
 
 def _is_category_with_codes(columns: Columns, column: int, role: str) -> bool:
@@ -144,6 +152,8 @@ def _could_be_objective(columns: Columns, column: int, role: str, *, is_needed: 
     if headings.is_identifier(title) or headings.describes_a_place(title):
         return False
     if other := headings.role_of(title, _NO_OBJECTIVES[role]):
+        if other == "moment":
+            return bool(cells)
         is_measured = other in ("category", "property") and listing.holds_numbers(column)
         return is_measured and (is_needed or headings.role_of(title, ("cost", role)) is not None)
     if listing.is_empty(column):

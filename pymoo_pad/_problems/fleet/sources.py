@@ -173,7 +173,8 @@ def _read_costs(
         synonyms = dict.fromkeys((_DISTANCE, name_key(source.stem)), label)
         readings.append(stops.reading)
     account = stops.account if stops else readings[0].account
-    return _Files(tables_of(readings, hints), account, stops, synonyms=synonyms)
+    tables = tables_of(readings, hints, can_maximise=False)
+    return _Files(tables, account, stops, synonyms=synonyms)
 
 
 def _in_final_order(tables: list[CostTable], names: Sequence[str]) -> list[CostTable]:
