@@ -407,7 +407,7 @@ def test_solomon_without_headings(read):
         (CORDEAU.removeprefix("0 "), "line 1: .*Cordeau.* lacks one of four numbers"),
         (
             "NAME: day\nTYPE: vrptw\nNB_CLIENTS: 2\n\nDATA_CLIENTS:\nc1 3 0\n",
-            "line 6: 'c1 3 0'",
+            "line 5: DATA_CLIENTS",
         ),
     ],
 )

@@ -472,7 +472,9 @@ def test_a_code_of_directions_is_not_dropped_in_silence(ring, heading, marks):
 
 def test_directions_in_another_language_are_no_modes(ring):
     with pytest.warns(UserWarning, match="'sentido' .perhaps a rule"):
-        ways(ring("sentido", "unico|unico|unico"))
+        ways(ring("sentido", "unico|unico|unico"), layout="edges")
+    with pytest.warns(UserWarning, match="'mao_unica' .perhaps a rule"):
+        ways(ring("mao_unica", "sim|nao|nao"))
 
 
 def test_one_way_among_the_kinds_of_road(ring):

@@ -405,7 +405,9 @@ def test_a_ratio_is_no_sure_profit(write):
 # Objectives whose headings contradict their use.
 
 
-@pytest.mark.parametrize("heading", ["safety_score", "Condition(1-10)", "Profit (EUR)"])
+@pytest.mark.parametrize(
+    "heading", ["safety_score", "Condition(1-10)", "Profit (EUR)", "fuel_efficiency"]
+)
 def test_a_merit_is_not_minimised_in_silence(write, heading):
     legs = {**LEGS, heading: (5, 3, 7)}
     del legs["toll"]
@@ -420,15 +422,27 @@ def test_a_score_of_something_bad_is_minimised(write):
     assert round_trip(path)["risk_score"] == 15
 
 
+def test_one_maximised_merit_does_not_settle_another(write):
+    paths = write("comfort.csv", TOLLS), write("scenery.csv", TOLLS)
+    settled_by("'scenery' is minimised", lambda: round_trip(*paths, maximise="comfort"))
+
+
+def test_one_leg_is_refused_as_a_list_of_legs(write):
+    with pytest.raises(ValueError, match="origins and the destinations"):
+        round_trip(write("legs.csv", "from,to,km,toll\nA,B,1,4\n"))
+
+
 def test_merits_in_matrices_and_assignments(write):
     paths = write("toll.csv", TOLLS), write("scenery.csv", TOLLS)
     settled_by("'scenery' is minimised", lambda: round_trip(*paths))
     pairs = {"worker": "aabb", "job": "xyxy", "hours": (1, 2, 3, 4), "profit": (4, 2, 3, 1)}
     path = write("pairs.csv", table(pairs))
-    settled_by("--maximise profit", lambda: MultiObjectiveAssignment.from_files(path))
+    settled_by("'profit' is minimised", lambda: MultiObjectiveAssignment.from_files(path))
 
 
-@pytest.mark.parametrize("heading", ["departure_time", "Arrival Time", "timestamp"])
+@pytest.mark.parametrize(
+    "heading", ["departure_time", "Arrival Time", "departure", "last_updated_time"]
+)
 def test_times_of_day_are_not_added_up(write, heading):
     path = write("legs.csv", table({**LEGS, heading: ("08:10", "09:30", "11:00")}))
     assert settled_by("--objectives", lambda: round_trip(path)) == {"km": 12, "toll": 7}
@@ -449,18 +463,22 @@ def test_a_column_that_states_the_capacity_is_no_profit(write, cells):
 # Angles.
 
 
-def test_radians_give_the_distances_of_degrees(write):
-    degrees = np.array([[50.7, 7.1], [52.5, 13.4], [48.1, 11.6]])
+@pytest.mark.parametrize(("heading", "cell"), [(" (rad)", ""), ("_radians", ""), ("", " rad")])
+def test_radians_give_the_distances_of_degrees(write, heading, cell):
+    degrees = np.array([[50.7, 52.5, 48.1], [7.1, 13.4, 11.6]])
+    lat, lon = ([f"{angle}{cell}" for angle in axis] for axis in np.radians(degrees))
+    in_degrees = table({"name": "ABC", "lat": degrees[0], "lon": degrees[1]})
+    in_radians = table({"name": "ABC", f"lat{heading}": lat, f"lon{heading}": lon})
     tolls = write("toll.csv", TOLLS)
-    trips = []
-    for unit, (lat, lon) in {"deg": degrees.T, "rad": np.radians(degrees).T}.items():
-        places = table({"name": "ABC", f"lat ({unit})": lat, f"lon ({unit})": lon})
-        trips.append(round_trip(write("places.csv", places), tolls))
-    assert trips[1] == pytest.approx(trips[0])
+    expected = round_trip(write("places.csv", in_degrees), tolls)
+    assert round_trip(write("places.csv", in_radians), tolls) == pytest.approx(expected)
 
 
-def test_minutes_and_seconds_need_no_header(write):
-    rows = "A,50°42'N,7°06'E\nB,52°30'N,13°24'E\nC,48°06'N,11°36'E\n"
-    tolls = write("toll.csv", TOLLS)
-    headed = round_trip(write("places.csv", "name,lat,lon\n" + rows), tolls)
+@pytest.mark.parametrize("row", ["{name},{point}\n", "{point}\n"])
+def test_minutes_and_seconds_need_no_header(write, row):
+    points = {"A": "50°42'N,7°06'E", "B": "52°30'N,13°24'E", "C": "48°06'N,11°36'E"}
+    rows = "".join(row.format(name=name, point=point) for name, point in points.items())
+    header = row.format(name="name", point="lat,lon")
+    tolls = write("toll.csv", "0,1,4\n1,0,2\n4,2,0\n")
+    headed = round_trip(write("places.csv", header + rows), tolls)
     assert round_trip(write("places.csv", rows), tolls) == headed

@@ -348,5 +348,14 @@ def test_a_service_that_may_be_in_hours(read, services):
 def test_an_afternoon_without_pm(read):
     with pytest.warns(UserWarning, match="'1:00' in line 4 .* write 13:00"):
         read(table(window=["", "9:00-11:00", "1:00-3:00"]), speed=60, vehicles=2)
-    for night in ("01:00-03:00", "1:00-13:00"):
+    with pytest.warns(UserWarning, match="write 14:00"):
+        read(table(window=["", "2:00-4:00", "1:00-3:00"]), speed=60, vehicles=2)
+    for night in ("01:00-03:00", "4:00-11:00"):
         read(table(window=["", "9:00-11:00", night]), speed=60, vehicles=2)
+
+
+def test_a_fleet_does_not_minimise_a_merit_in_silence(write):
+    paths = write("km.csv", matrix()), write("safety.csv", matrix())
+    with pytest.warns(UserWarning, match="'safety' is minimised.*shortfall"):
+        MultiObjectiveVRP.from_files(*paths, vehicles=2)
+    MultiObjectiveVRP.from_files(*paths, vehicles=2, objectives="km,safety")

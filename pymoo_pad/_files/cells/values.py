@@ -32,7 +32,7 @@ _NO_VALUE = {
     "nat",
 }
 _YES = {"yes", "y", "true", "t", "1", "1.0", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
-_NO = {"no", "n", "false", "f", "0", "0.0", "nein", "non", "não", "nee", "falsch", "faux"}
+_NO = {"no", "n", "false", "f", "0", "0.0", "nein", "non", "não", "nao", "nee", "falsch", "faux"}
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 #: A whole number with fewer digits than this is sure to fit a float.
 _FLOAT_DIGITS = 300

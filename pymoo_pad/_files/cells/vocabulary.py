@@ -27,7 +27,7 @@ _END = "(node|vertex|city|place|stop|station|town|point|location)"
 #: Words that may stand before or after the name of an axis, as in "stop lat" or "x km".
 _BESIDE_AXIS = (
     r"(stop|point|coord\w*|pos|position|gps|geo|decimal|dd|dms|deg\w*|k?m|wgs|84|utm|location"
-    r"|delivery|customer|order)"
+    r"|rad|radians?|delivery|customer|order)"
 )
 #: The words that mark a cost as that of the way back.
 WAY_BACK = ("reverse", "rev", "backward", "backwards", "bwd")
@@ -38,7 +38,7 @@ WAY_THERE = ("forward", "forwards", "fwd", "ab", "ft", "there", "out", "outbound
 #: What a cell has in it that says that a road or a stop cannot be used.
 CLOSED = (
     r"\b(closed|blocked|impassable|flooded|inactive|unavailable|gesperrt|under construction"
-    r"|cancell?ed|disabled|suspended|out of service|on hold|delivered)\b"
+    r"|cancell?ed|disabled|suspended|out of service|on hold|delivered|completed|done)\b"
 )
 _BACK = "|".join(WAY_BACK)
 #: The words of which the headings of a fleet's stops are made.
@@ -231,21 +231,23 @@ OTHER_ROLES = {
         _anywhere(
             "costs?|expenses?|fees?|weights?|mass|volume|size|space|risk|time|duration|effort"
             "|co|emissions?|carbon|ghg|pollution|waste|noise|danger|damage|loss|penalty|delay"
-            "|distance"
+            "|distance|crime|congestion|traffic|hazard|accidents?"
         ),
     ),
     "merit": Role(
         "what everybody wants more of",
         _anywhere(
-            "profits?|revenue|income|rewards?|benefits?|utility|savings?|scores?|ratings?|quality"
+            "profits?|revenue|income|rewards?|benefits?|utility|accuracy|scores?|ratings?|quality"
             "|condition|safety|comfort|satisfaction|happiness|preferences?|suitability|reliability"
-            "|efficiency|productivity|performance|scenery|scenic|beauty|attractiveness"
+            "|productivity|performance|scenery|scenic|beauty|attractiveness"
         ),
     ),
+    "saving": Role("less of a burden", _anywhere("savings?|saved|reduction|avoided|efficiency")),
     "moment": Role(
         "times of day, which do not add up",
         r"(scheduled |planned |actual )?(departure|depart|dep|arrival|arrive|arr|start|end) ?time"
-        r"|(departs|arrives)( at)?|time ?stamp|date( ?time)?|etd",
+        r"|departure|arrival|(departs|arrives)( at)?|time ?stamp|date( ?time)?|etd"
+        r"|(last )?(created|updated|modified)( (at|on|time|date))?",
     ),
     "limit": Role(
         "a limit", _at_the_end("supply|demand|capacity|availability|requirements?|budget|limit")

@@ -100,6 +100,8 @@ class TsplibFile(NumberFile):
         self.after_eof: Line | None = None
         self._dialect = dialect
         self._open_section: Section | None = None
+        #: The line and the name of an unknown key without a value, which may head rows of its own.
+        self._unknown_heading: tuple[int, str] | None = None
         for line, content in self.lines:
             if _EOF.fullmatch(content):
                 self.has_eof = True
@@ -127,6 +129,7 @@ class TsplibFile(NumberFile):
                 raise self.unsupported(line, name)
             self._read_remark(line, text)
             return
+        self._unknown_heading = None
         self.account.known(name, self._dialect.parts[name], by="its name")
         if is_section:
             self._open_section = self.sections[name] = Section(name, line)
@@ -141,12 +144,16 @@ class TsplibFile(NumberFile):
         """Take in a title before the keywords, or a line such as "AUTHOR: ..." among them."""
         match = _OTHER_ENTRY.fullmatch(text)
         if match is None:
+            if self._unknown_heading:
+                raise self.unsupported(*self._unknown_heading)
             if self.keywords or self.sections:
                 raise self.error(line, f"{text[:40]!r} is neither a keyword nor numbers")
             self.account.unused(f"line {line}", "a title")
             return
         key = (match[1] or match[3]).strip()
         value = match[2] or match[4] or ""
+        if self.keywords and not value:
+            self._unknown_heading = (line, key.split()[0])
         # A rule's value is a number or a single word, such as YES.
         may_be_rule = re.search(r"\d", value) or len(value.split()) == 1
         if may_be_rule and not _REMARK_KEY.fullmatch(key):

@@ -69,7 +69,7 @@ def find_marks(columns: Columns) -> Marks:
             del roles[i]
             columns.leave(i, "empty")
     marks = Marks(roles, find_reverses(columns))
-    if not marks.columns() and not listing.body.hints.layout:
+    if not marks.columns():
         _doubt_unread_marks(columns)
     return marks
 
@@ -85,7 +85,9 @@ def _doubt_unread_marks(columns: Columns) -> None:
             told = tell("oneway", heading=title)
             remedy = f"if it marks the one-way roads, use {told}; {columns.to_confirm(i)}"
             columns.leave(i, "perhaps a rule", remedy=remedy)
-        elif not PLAIN_WORDS.keys().isdisjoint(map(mark_word, listing.words(i))):
+            continue
+        names_direction = not PLAIN_WORDS.keys().isdisjoint(map(mark_word, listing.words(i)))
+        if names_direction and not listing.body.hints.layout:
             listing.body.warn(
                 f"some cells of {listing.label(i)} name a direction, which is not obeyed; mark "
                 f"each road with yes or no in a column 'oneway', or all with {_LAYOUTS}"

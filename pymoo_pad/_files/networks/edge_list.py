@@ -35,6 +35,8 @@ _SAMPLE = 5000
 _MOST_PLACES_PER_LEG = 1.5
 
 LEG_ROLES = (*END_ROLES, *DIRECTION_ROLES, "mode", "cost", "id")
+#: The headings under which a few words that come again are no modes.
+_NO_MODES = ("notes", "rule", "cost", "moment")
 _TOO_FEW_COLUMNS = "an edge list needs two places and then costs"
 
 
@@ -42,7 +44,7 @@ def why_edges(grid: Grid) -> str | None:
     """The reason to read a trimmed grid as a list of legs, or None if there is none."""
     first_row = grid.row(0)
     body = grid.part(slice(_SAMPLE)).without_header()
-    if len(first_row) < 3 or len(body) < 2:
+    if len(first_row) < 3 or not len(body):
         return None
     place_columns = headings.place_columns(first_row) if is_header(first_row) else None
     if place_columns:
@@ -53,7 +55,7 @@ def why_edges(grid: Grid) -> str | None:
             return f"its headings include {origin!r} and {destination!r}"
 
     # The last row is left out of these tests, since it may hold totals or be cut short.
-    if body.part(slice(-1)).widths().max() < 3:
+    if len(body) < 2 or body.part(slice(-1)).widths().max() < 3:
         return None
     pairs = body.part(columns=list(unheaded_ends(body)))
     names = [name_key(text) for text in pairs.column_texts(0) + pairs.column_texts(1)]
@@ -147,7 +149,7 @@ def _mode_column(columns: Columns) -> int | None:
             return i
     for i in columns.free():
         title = listing.titles[i]
-        if headings.describes_a_place(title) or headings.role_of(title, ("notes", "rule", "cost")):
+        if headings.describes_a_place(title) or headings.role_of(title, _NO_MODES):
             continue
         sample = listing.body.part(slice(_SAMPLE), [i])
         is_all_text = listing.share_of_numbers(i) == 0 and sample.count(Kind.TEXT) == len(sample)
@@ -164,6 +166,6 @@ def _doubt_closed_mode(listing: Listing, column: int) -> None:
         heading = listing.titles[column] or "HEADING"
         listing.body.warn(
             f"{listing.label(column)} is taken as the mode, though some of its cells are perhaps a "
-            "rule, such as 'closed'; take out the rows that it forbids, or else use "
+            "rule that closes a road; take out the rows that it forbids, or else use "
             f"{tell('ignore', heading=heading)} or --columns mode={heading}"
         )

@@ -27,8 +27,8 @@ _RULE_IN_WORDS = re.compile(
 )
 #: The kinds of stop that a vehicle may use, and need not serve.
 _NO_CUSTOMER = re.compile(r"charg|fuel|^station$|satellite|landfill|dump|disposal|parking|optional")
-#: A kind of stop with at most so many letters is a code, which may stand for anything.
-_LONGEST_CODE = 3
+#: A kind of stop that is only a few letters, which may stand for anything.
+_CODE = re.compile(r"[^\W\d]{1,3}")
 _CLOCK_IN_TEXT = re.compile(r"(?i)(?<![\d:])\d\d?(:[0-5]\d| ?[ap]m\b| uhr\b)")
 
 
@@ -167,7 +167,7 @@ def _states_rule_in_words(listing: Listing, column: int) -> bool:
     if not _is_about(listing.titles[column], "kind"):
         return False
     # Some kinds of stop need no visit. Kinds that are only a short code may be such.
-    has_codes = len(words) > 1 and all(len(word) <= _LONGEST_CODE for word in words)
+    has_codes = len(words) > 1 and all(map(_CODE.fullmatch, words))
     return has_codes or any(map(_NO_CUSTOMER.search, words))
 
 

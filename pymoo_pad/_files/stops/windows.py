@@ -268,10 +268,11 @@ class WindowCells:
             time.has_half or time.date or time.minutes >= NOON + 60 or time.text.startswith("0")
             for _, _, time in times
         )
-        if shows_clock or all(time.minutes < _DAYBREAK for _, _, time in times):
+        if shows_clock:
             return
+        rows_into_the_day = {row for row, _, time in times if time.minutes >= _DAYBREAK}
         for row, _, time in times:
-            if time.minutes < _DAYBREAK:
+            if row not in rows_into_the_day:
                 self._body.warn(
                     f"{time.text!r} in line {self._body.line(row)} is taken to be in the morning; "
                     f"write {clock_text(time.minutes + NOON)} for the afternoon, or add am"

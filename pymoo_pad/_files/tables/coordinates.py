@@ -12,7 +12,15 @@ from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.grid import Grid, is_header
 from pymoo_pad._files.cells.numbers import read_columns
 from pymoo_pad._files.cells.units import conversion_factor
-from pymoo_pad._files.cells.values import Cell, Kind, angle, cell_text, is_text, is_zero
+from pymoo_pad._files.cells.values import (
+    Cell,
+    Kind,
+    angle,
+    cell_text,
+    is_number_or_degrees,
+    is_text,
+    is_zero,
+)
 from pymoo_pad._files.cells.vocabulary import FLEET_ROLES
 from pymoo_pad._files.hints import option
 from pymoo_pad._files.reading import Reading
@@ -24,7 +32,7 @@ from pymoo_pad._files.tables.naming import NAME_ROLES, namings
 _WKT_POINT = re.compile(r"(?i)POINT ?Z? ?\( ?(-?[\d.]+) (-?[\d.]+)( -?[\d.]+)? ?\)")
 #: The largest latitude and longitude. Longitudes may also run from 0 to 360.
 _LARGEST_DEGREES = (90, 360)
-_RADIANS = ("rad", "rads", "radian", "radians")
+_RADIANS = re.compile(r"(?i:(?<![a-z])rad(s|ians?)?(?![a-z]))|(?<=[a-z])Rad(ians?)?$")
 
 
 class Coordinates(NamedTuple):
@@ -63,7 +71,7 @@ def _why_by_shape(body: Grid) -> str | None:
     if len(body) < 3 or len(body.row(1)) != width or len(body.row(-1)) > width:
         return None
     first_column = body.column(0)
-    if any(map(is_text, first_column)):
+    if any(map(_is_name, first_column)):
         if width == 3 and all(_may_be_coordinate(body.cell(row, 1)) for row in (0, 1)):
             return "each row has a name and two numbers"
         return None
@@ -72,6 +80,10 @@ def _why_by_shape(body: Grid) -> str | None:
     if width == 3 and len(body) > 3 and counts_up(first_column):
         return "each row has two numbers after its own"
     return None
+
+
+def _is_name(cell: Cell) -> bool:
+    return is_text(cell) and not is_number_or_degrees(cell)
 
 
 def _may_be_coordinate(cell: Cell) -> bool:
@@ -203,7 +215,7 @@ def _coordinates_by_position(columns: Columns) -> Coordinates:
     found = columns.free()
     if found[:1] == [0]:
         first_column = listing.body.column(0)
-        if any(map(is_text, first_column)) or (len(found) > 2 and counts_up(first_column)):
+        if any(map(_is_name, first_column)) or (len(found) > 2 and counts_up(first_column)):
             found.remove(0)
     if not found:
         raise listing.body.error(0, "a list of places needs two columns of coordinates")
@@ -228,7 +240,7 @@ def _read_columns(
         return Coordinates(points, columns, "haversine")
     points, units = read_columns(body, columns, [listing.titles[i] for i in columns])
     for axis, column in enumerate(columns):
-        if headings.stated_unit(listing.titles[column]).lower() in _RADIANS:
+        if _RADIANS.search(listing.titles[column]) or _RADIANS.search(units[axis]):
             points[:, axis] = np.degrees(points[:, axis])
     lengths = [unit for unit in units if conversion_factor(unit, "m")]
     if metric == "haversine" or not lengths:

@@ -74,7 +74,7 @@ def read_fleet(
     speed = options.pop("speed", None)
     # A fleet's objectives need not be matrices, so the constructor chooses them, not the readers.
     objectives = hints.objectives
-    hints = replace(hints, objectives=())
+    hints = replace(hints, objectives=(), fleet_objectives=objectives)
 
     files = _read_files(paths, stops_path, hints, readings, load_column, options)
     stops = files.stops

@@ -80,14 +80,15 @@ def _objective_columns(items: Items, hints: Hints) -> list[CostTable]:
     objectives = [items.profits[i] for i in chosen_objectives(titles, [items.reading], hints)]
     if len(objectives) < 2:
         cause = f"two columns of profits are needed beside the weights, got {len(objectives)}"
-        raise InputError.at(items.reading.source, cause)
+        remedy = "to make a weight an objective, use --objectives PROFIT,WEIGHT --maximise PROFIT"
+        raise InputError.at(items.reading.source, f"{cause}; {remedy}")
     return objectives
 
 
 def _warn_of_maximised_costs(reading: Reading, objective_names: list[str]) -> None:
     """All objectives are maximised by default, which is a doubtful guess for a cost or a size."""
     for name in objective_names:
-        if headings.fits(name, "burden") and not headings.fits(name, "profit"):
+        if headings.fits(name, "burden") and not headings.role_of(name, ("profit", "saving")):
             reading.account.warn(
                 f"{name!r} is maximised, though it sounds like a cost or a size; name the "
                 f"objectives to maximise with {option('maximise', 'NAME,NAME')}, or limit it with "

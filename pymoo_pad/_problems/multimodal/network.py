@@ -52,7 +52,7 @@ def network_of(edges: Any, hints: Hints) -> Network:
 
 def network_in(readings: list[Reading], hints: Hints) -> Network:
     """Return the network that these readings hold together."""
-    legs = legs_of(readings, hints)
+    legs = legs_of(readings, hints, can_maximise=False)
     if legs.objectives == ["length"] and not hints.objectives:
         raise TooFewObjectivesError.at(
             legs.source,
