@@ -19,6 +19,9 @@ from pymoo_pad._search.search import Search
 LEAST_FOR_CHAINS = 10_000
 #: The share of the budget that the opening has.
 _OPENING_SHARE = 0.06
+#: The same where only the user's operators may be used, and a crossover is among them. Chains are
+#: little faster there, and a long broad start makes the most of the crossover.
+_LONG_OPENING_SHARE = 0.5
 #: Under a count, it has at least so many evaluations. Up to there, it does more with each.
 _LEAST_OPENING = 20_000
 #: But it ends once so many evaluations in a row have added nothing to the front.
@@ -34,13 +37,17 @@ class Allotment:
         search: The run's search, whose budget has the limits and the count of evaluations.
         sizes: The sizes of the batches.
         n_solutions: The size of the problem's space.
+        has_long_opening: Whether the frugal search suits long runs.
     """
 
-    def __init__(self, search: Search, sizes: BatchSizes, n_solutions: float) -> None:
+    def __init__(
+        self, search: Search, sizes: BatchSizes, n_solutions: float, *, has_long_opening: bool
+    ) -> None:
         self.pace = StepPace()
         self._budget = search.budget
         self._sizes = sizes
         self._n_solutions = n_solutions
+        self._usual_opening = _LONG_OPENING_SHARE if has_long_opening else _OPENING_SHARE
         # Shares of the budget: what the frugal search has had, where its present batch began, and
         # where it stalled.
         self._frugal_share = self._batch_began_at = 0.0
@@ -84,7 +91,7 @@ class Allotment:
         if not self._has_chains():
             return 1.0
         least = 0 if self.is_timed else _LEAST_OPENING / self.n_planned()
-        return min(max(_OPENING_SHARE, least), self._stalled_at)
+        return min(max(self._usual_opening, least), self._stalled_at)
 
     def opening(self) -> tuple[float, float]:
         """About how many evaluations the opening will have, and the share that it has had."""

@@ -52,7 +52,9 @@ class ByBatches(Generations):
         self._chains: Chains | None = None
         # The chains' neighbours from the last `ask`.
         self._asked: Array | None = None
-        self._allotment = Allotment(search, sizes, engine.log.space.size)
+        self._allotment = Allotment(
+            search, sizes, engine.log.space.size, has_long_opening=proposer.suits_long_runs
+        )
         # The archive's solutions from this serial on came after the frugal search's last batch.
         self._first_unknown_serial = 0
 

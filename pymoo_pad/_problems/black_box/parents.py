@@ -21,6 +21,7 @@ from pymoo_pad._archive.thinning import even_subset
 from pymoo_pad._base.arrays import Array
 from pymoo_pad._costs.outliers import below_cliffs
 from pymoo_pad._problems.black_box.evaluations import Evaluated, joined
+from pymoo_pad._problems.black_box.spacing import spaced_rows, usual_distance
 from pymoo_pad._problems.black_box.tuning import TUNING
 from pymoo_pad._search.weights import objective_ranges
 
@@ -50,15 +51,16 @@ class Draw(NamedTuple):
 class ParentPool:
     """The front, its runners-up, and some infeasible solutions."""
 
-    def __init__(self, first: Evaluated, breadth: float) -> None:
+    def __init__(self, first: Evaluated, broad_left: float) -> None:
         n_obj = first.F.shape[1]
         self.members = first.take(np.zeros(0, int))
         #: The front is the first `n_front` members, and the first `n_feasible` are feasible.
         self.n_front = self.n_feasible = 0
         #: How often each member has been drawn as a parent.
         self._uses = np.zeros(0)
-        #: From 0 to 1, the share of parents and mates that are drawn from all feasible members.
-        self.breadth = breadth
+        #: The share of a broad start that is still to come. It is 0 if there is none.
+        self.broad_left = broad_left
+        self._first_distance = usual_distance(first.codes)
         #: The lead of the last runner-up.
         self.least_lead = 0.0
         #: Each objective's best value and range on the front, which normalise it.
@@ -68,6 +70,12 @@ class ParentPool:
 
     def __len__(self) -> int:
         return len(self._uses)
+
+    @property
+    def breadth(self) -> float:
+        """From 0 to 1, the share of parents and mates that are drawn from all feasible members."""
+        # The high power keeps the search broad for long, and then narrows it quickly.
+        return 1 - (1 - self.broad_left) ** 4
 
     def _normalised(self, F: Array) -> Array:
         return (F - self._ideal) / self._ranges
@@ -83,7 +91,7 @@ class ParentPool:
         infeasible = infeasible[np.argsort(violations[infeasible], kind="stable")]
 
         if len(feasible):
-            front, runners_up = self._split_feasible(F, feasible)
+            front, runners_up = self._split_feasible(everyone, feasible)
             is_ahead = self._lead_over(F[infeasible], F[front]) > 0
             infeasible = infeasible[is_ahead & everyone.has_costs[infeasible]][
                 : TUNING.most_infeasible
@@ -99,8 +107,9 @@ class ParentPool:
         self.n_feasible = len(front) + len(runners_up)
         self._uses = np.append(np.zeros(len(new.F)), self._uses)[kept]
 
-    def _split_feasible(self, F: Array, feasible: Array) -> tuple[Array, Array]:
-        """The rows of F to keep as the front and as runners-up. This sets the normalisation."""
+    def _split_feasible(self, everyone: Evaluated, feasible: Array) -> tuple[Array, Array]:
+        """The rows to keep as the front and as runners-up. This sets the normalisation."""
+        F = everyone.F
         is_on_front = moocore.is_nondominated(F[feasible])
         front, runners_up = feasible[is_on_front], feasible[~is_on_front]
 
@@ -116,8 +125,12 @@ class ParentPool:
             _, firsts = np.unique(F[np.append(front, runners_up)], axis=0, return_index=True)
             runners_up = runners_up[np.sort(firsts[firsts >= len(front)]) - len(front)]
         leads = self._lead_over(F[runners_up], F[front])
-        most = TUNING.broad_runners_up if self.breadth else TUNING.most_runners_up
-        nearest_first = np.argsort(-leads, kind="stable")[:most]
+        nearest_first = np.argsort(-leads, kind="stable")
+        if least_distance := TUNING.broad_spacing * self._first_distance * self.broad_left:
+            codes = everyone.codes[np.append(front, runners_up[nearest_first])]
+            rows = spaced_rows(codes, len(front), least_distance, TUNING.broad_runners_up)
+            nearest_first = nearest_first[rows - len(front)]
+        nearest_first = nearest_first[: TUNING.most_runners_up]
         self.least_lead = leads[nearest_first].min(initial=0)
         return front, runners_up[nearest_first]
 

@@ -26,7 +26,7 @@ from pymoo_pad._problems.black_box.evaluations import Evaluated, EvaluationLog
 from pymoo_pad._problems.black_box.moves import Move, moves_of
 from pymoo_pad._problems.black_box.parents import Draw, ParentPool
 from pymoo_pad._problems.black_box.screening import VIOLATION_CAP, Screening
-from pymoo_pad._problems.black_box.spaces import Integers
+from pymoo_pad._problems.black_box.spaces import Custom, Integers, Vectors
 from pymoo_pad._problems.black_box.tuning import TUNING
 from pymoo_pad._problems.black_box.variation import Way, children_of, mutants, ways_of
 
@@ -65,7 +65,7 @@ class Proposer:
         self._arms = self._available_arms()
         self._bandit = MoveBandit(len(self._arms))
         self._pool_if_any: ParentPool | None = None
-        self._breadth = 0.0
+        self._broad_left = 0.0
         #: The arm and the parent of each child of the last batch, by the child's key.
         self._origins: dict[int, tuple[int, int]] = {}
 
@@ -86,14 +86,21 @@ class Proposer:
     def pace(self, n_planned: float, used_share: float) -> None:
         """Note how many evaluations this search will have, and the share that it has had."""
         is_broad = not self._moves and n_planned >= TUNING.broad_from
-        # The high power keeps the search broad for long, and then narrows it quickly.
-        self._breadth = max(1 - (used_share / TUNING.broad_until) ** 4, 0) if is_broad else 0.0
+        self._broad_left = max(1 - used_share / TUNING.broad_until, 0) if is_broad else 0.0
         if self._pool_if_any is not None:
-            self._pool.breadth = self._breadth
+            self._pool.broad_left = self._broad_left
 
     @property
     def is_broad(self) -> bool:
-        return self._breadth > 0
+        return self._broad_left > 0
+
+    @property
+    def suits_long_runs(self) -> bool:
+        """Whether a broad start can keep the parents of the user's crossover apart for long."""
+        space, operators = self.log.space, self.log.operators
+        has_crossover = operators.crossover is not None or operators.mating is not None
+        has_variables = isinstance(space, Vectors) or not isinstance(space, Custom)
+        return not self._moves and has_crossover and has_variables
 
     def propose(self, count: int, rng: Generator) -> Population:
         """`count` solutions that were never evaluated; fewer only if no more can be found."""
@@ -181,7 +188,7 @@ class Proposer:
     def learn(self, found: Evaluated) -> bool:
         """Take in evaluated solutions. Returns whether one is the nearest to feasible so far."""
         if self._pool_if_any is None:
-            self._pool_if_any = ParentPool(found, self._breadth)
+            self._pool_if_any = ParentPool(found, self._broad_left)
             # The first solutions have no parents, so each is compared with the one before it.
             previous = np.roll(np.arange(len(found.F)), 1)
             self._screening.train(found, found.take(previous))
@@ -213,7 +220,7 @@ class Proposer:
         """
         if self._pool.n_front:
             # A broad search also values a child that only becomes a runner-up.
-            leads = self._pool.lead(children.F) - self._breadth * self._pool.least_lead
+            leads = self._pool.lead(children.F) - self._pool.breadth * self._pool.least_lead
             gains = np.where(children.violations == 0, leads, 0)
         else:
             before = np.minimum(parents.violations, VIOLATION_CAP)

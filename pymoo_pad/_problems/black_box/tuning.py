@@ -36,9 +36,11 @@ class BlackBoxTuning:
     #: The fewest evaluations of a run that starts broadly.
     broad_from: int = 8000
     #: The share of its evaluations by which the search has become greedy.
-    broad_until: float = 0.55
+    broad_until: float = 0.75
     #: The most runners-up that are kept until then.
-    broad_runners_up: int = 100
+    broad_runners_up: int = 50
+    #: Their least distance at first, as a share of the usual one between the first solutions.
+    broad_spacing: float = 0.7
 
     # The bandit.
 
