@@ -4,8 +4,8 @@ The *frugal* search thinks before each evaluation, and suits those that are dear
 *chains* hardly think, and suit those that are cheap and many. The frugal search opens every run. If
 the run is long enough, the chains then have nearly all the rest.
 
-Where the run's limit is a count, all of this goes by counts, so that a seed repeats. Only under a
-time limit alone is the clock read.
+Where the run's limit is a count, all of this goes by counts, so that a seed repeats. The clock
+takes over only under a time limit alone, or under one that turns out to come long before the count.
 """
 
 import math
@@ -28,6 +28,8 @@ _LEAST_OPENING = 20_000
 _MOST_IDLE = 3000
 #: The frugal search's share of the rest, which brings in the surrogate and the user's operators.
 _LATER_SHARE = 0.03
+#: A time limit binds if the time runs out so many times as fast as the evaluations do.
+_BINDING_FACTOR = 2
 
 
 class Allotment:
@@ -53,6 +55,15 @@ class Allotment:
         self._frugal_share = self._batch_began_at = 0.0
         self._stalled_at = 1.0
         self._n_evaluated_at_progress = 0
+        self._n_told = 0
+        self._time_binds = False
+
+    def count_told(self, count: int) -> None:
+        """Note solutions that were told, since the user may evaluate them without our evaluator."""
+        self._n_told += count
+
+    def _n_evaluated(self) -> int:
+        return max(self._budget.n_evaluated, self._n_told)
 
     def _counted_limit(self) -> float:
         """The evaluations that the limits on them and on the generations allow."""
@@ -61,18 +72,33 @@ class Allotment:
 
     @property
     def is_timed(self) -> bool:
-        return self._counted_limit() == math.inf and self._budget.seconds < math.inf
+        is_only_limit = self._counted_limit() == math.inf and self._budget.seconds < math.inf
+        return is_only_limit or self._time_binds
 
     def n_planned(self) -> float:
         """About how many evaluations the run will have. It is 0 while that is unknown."""
         if not self.is_timed:
             return 0 if self._counted_limit() == math.inf else self._counted_limit()
-        return self._budget.seconds / self.pace.seconds_each if self.pace.seconds_each else 0
+        in_time = self._budget.seconds / self.pace.seconds_each if self.pace.seconds_each else 0
+        return min(in_time, self._counted_limit())
+
+    def _used_time_share(self) -> float:
+        return 1 - self._budget.left_in_all() / max(self._budget.seconds, 1e-9)
 
     def _used_share(self) -> float:
-        if self.is_timed:
-            return 1 - self._budget.left_in_all() / max(self._budget.seconds, 1e-9)
-        return self._budget.n_evaluated / self._counted_limit()
+        counted = self._n_evaluated() / self._counted_limit()
+        return max(counted, self._used_time_share()) if self.is_timed else counted
+
+    def _check_time_limit(self) -> None:
+        """Go by the clock from now on, if the opening's time has passed long before its count."""
+        # Under a limit on generations, each must keep its number of evaluations.
+        may_bind = self._budget.seconds < math.inf and self._budget.generations == math.inf
+        if self.is_timed or not may_bind:
+            return
+        used = self._used_time_share()
+        if used >= max(_OPENING_SHARE, _BINDING_FACTOR * self._used_share()):
+            self._time_binds = True
+            self._frugal_share = used
 
     def outlook(self, per_step: int) -> Outlook:
         total = self.n_planned()
@@ -108,7 +134,8 @@ class Allotment:
 
     def end_frugal_batch(self, *, may_have_stalled: bool) -> None:
         self._frugal_share += self._used_share() - self._batch_began_at
+        self._check_time_limit()
         if not may_have_stalled:
-            self._n_evaluated_at_progress = self._budget.n_evaluated
-        elif self._budget.n_evaluated - self._n_evaluated_at_progress >= _MOST_IDLE:
+            self._n_evaluated_at_progress = self._n_evaluated()
+        elif self._n_evaluated() - self._n_evaluated_at_progress >= _MOST_IDLE:
             self._stalled_at = min(self._stalled_at, self._frugal_share)

@@ -83,7 +83,9 @@ class ByBatches(Generations):
     def _batch_size(self) -> int:
         """The size of the next batch: enough for all that wait, as far as the budget allows."""
         usual = self._sizes.first if self.search.generation == 0 else self._sizes.later
-        wanted = max(usual, len(self._waiting))
+        return self._affordable(max(usual, len(self._waiting)))
+
+    def _affordable(self, wanted: int) -> int:
         affordable = np.ceil(self.search.budget.evaluations - self.engine.evaluator.n_eval)
         return int(max(min(wanted, affordable), 1))
 
@@ -119,13 +121,14 @@ class ByBatches(Generations):
         pace = self._allotment.pace
         outlook = self._allotment.outlook(pace.step_size())
         while now - began < _GENERATION_SECONDS and n_entries < _GENERATION_ENTRIES:
-            outlook = outlook._replace(per_step=pace.step_size())
+            outlook = outlook._replace(per_step=self._affordable(pace.step_size()))
             self._step(chains, outlook)
             before, now = now, time.perf_counter()
-            pace.note_step(outlook.per_step, now - before)
-            n_entries += self._steps[-1].codes.size
+            self.search.budget.n_evaluated = self.engine.evaluator.n_eval
             if self.search.budget.spent():
                 return
+            pace.note_step(outlook.per_step, now - before)
+            n_entries += self._steps[-1].codes.size
 
     def _step(self, chains: Chains, outlook: Outlook) -> None:
         """Evaluate one step. Only the user's evaluator or operators need it as individuals."""
@@ -173,6 +176,7 @@ class ByBatches(Generations):
 
     def tell(self, told: Population) -> None:
         self._offspring = told
+        self._allotment.count_told(len(told))
         asked, self._asked = self._asked, None
         archive = self.search.archive
         n_added_before = archive.n_added

@@ -18,6 +18,8 @@ from pymoo_pad._search.search import Search
 
 #: A run that no limit would end gives up after so many generations without a feasible solution.
 _MOST_INFEASIBLE_GENERATIONS = 100
+#: After so many generations in a row without an evaluation, a limit on those is out of reach.
+_MOST_EMPTY_GENERATIONS = 100
 #: While nothing is feasible, a solve may take a time limit divided by this. Raising it gives more
 #: and shorter attempts.
 _ATTEMPTS_PER_LIMIT = 100
@@ -85,6 +87,7 @@ class ByPhases(Generations):
         self.problem = problem
         # The keys of the solutions from the last `ask`, which `tell` need not take in again.
         self._asked: set[bytes] = set()
+        self._n_empty_generations = 0
 
     def sample_size(self, pop_size: int) -> int:
         return len(self.search.subproblems)
@@ -98,6 +101,7 @@ class ByPhases(Generations):
 
     def run_one(self) -> None:
         search = self.search
+        n_evaluated_before = search.budget.n_evaluated
         if search.generation == 0:
             for phase in search.method.first_phases:
                 phase(search)
@@ -106,8 +110,17 @@ class ByPhases(Generations):
                 phase(search)
         else:
             self._seek_feasible()
-        if search.engine.is_exhausted():
+        is_empty = search.engine.counts_offers and search.budget.n_evaluated == n_evaluated_before
+        self._n_empty_generations = self._n_empty_generations + 1 if is_empty else 0
+        if search.engine.is_exhausted() or self._would_never_end():
             search.progress.set_finished(True)
+
+    def _would_never_end(self) -> bool:
+        """Is the only limit one on evaluations, of which a domain makes no more?"""
+        budget = self.search.budget
+        has_other_limit = min(budget.seconds, budget.generations) < math.inf
+        is_idle = self._n_empty_generations >= _MOST_EMPTY_GENERATIONS
+        return is_idle and budget.evaluations < math.inf and not has_other_limit
 
     def _seek_feasible(self) -> None:
         """Solve for the ends again, since the later phases need a solution to improve on."""

@@ -24,7 +24,7 @@ from pymoo_pad._search.storage import by_first_objective, put_population
 INTERRUPTED = "interrupted: this is the front found so far"
 NOTHING_FEASIBLE = (
     "no feasible solution was found: the constraints (forbidden and fixed edges, for a route) "
-    "may allow none, or the search may need more time"
+    "may allow none, F may never be finite, or the search may need more time"
 )
 
 

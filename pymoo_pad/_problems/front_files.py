@@ -1,10 +1,12 @@
 """Saving a problem's front, and reading the front of any problem back."""
 
 import pkgutil
+import warnings
 from collections.abc import Iterator
 from importlib import import_module
 from importlib.util import find_spec
 
+import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
@@ -66,6 +68,10 @@ def save_front(path: PathLike, result: Result) -> None:
         OSError: If writing fails, as on a full disk.
     """
     problem = solved_problem(result, "save_front")
+    if result.CV is not None and (np.asarray(result.CV) > 0).any():
+        warnings.warn(
+            f"the result breaks the problem's constraints, which {path} does not show", stacklevel=2
+        )
     if isinstance(problem, CompiledProblem):
         save_solutions(path, problem, result.X, result.F)
     else:

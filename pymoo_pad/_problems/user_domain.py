@@ -24,6 +24,8 @@ from pymoo_pad._search.task import EngineTask, Task
 _MOST_TIME_SHARE = 0.1
 #: No search of one weighted sum gets more than this share of a limit on evaluations.
 _MOST_EVALUATION_SHARE = 0.1
+#: Nor do all such searches of one batch get more than this together.
+_MOST_BATCH_SHARE = 0.2
 
 
 @runtime_checkable
@@ -152,7 +154,10 @@ class UserEngine(Engine):
 
     def _search_task(self, task: EngineTask) -> Task:
         """The task for a search that could go on for ever."""
-        most_offers = _MOST_EVALUATION_SHARE * task.budget.evaluations
+        budget = task.budget
+        n_left = budget.evaluations - budget.n_evaluated
+        for_batch = min(_MOST_BATCH_SHARE * budget.evaluations, n_left)
+        most_offers = min(_MOST_EVALUATION_SHARE * budget.evaluations, for_batch / task.n_in_batch)
         return _CheckedTask(task, self._checked_rows, most_offers)
 
     def solve(self, weights: Array, task: EngineTask) -> None:

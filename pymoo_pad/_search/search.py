@@ -161,6 +161,7 @@ class Search:
         """
 
         def perform(call: Call) -> list[Batch]:
+            call.task.n_in_batch = len(calls)
             if even_if_late or not call.task.expired():
                 call.function(*call.arguments, call.task)
             return call.task.found()

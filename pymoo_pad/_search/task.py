@@ -161,6 +161,9 @@ class EngineTask(Task):
         # The rows of the open sieve's solutions, by slot. It is None while no sieve is open.
         self._buffer: Array | None = None
         # The count is an array so that kernels can raise it.
+        #: The tasks that run together with this one, itself included. The budget learns what they
+        #: have built only once all are done.
+        self.n_in_batch = 1
         self._n_built = np.zeros(1, np.int64)
 
     @cached_property

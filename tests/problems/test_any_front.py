@@ -113,3 +113,11 @@ def test_the_page_names_the_variables(parcels):
     html = plots.report(parcels).html
     assert '"layers"' in html
     assert '"taped"' in html
+
+
+def test_an_infeasible_result_is_not_saved_in_silence(tmp_path):
+    problem = Recording(n_var=4, xl=0, xu=1, vtype=bool)
+    result = minimize(problem, PAD(), ("n_gen", 1), seed=1)
+    result.CV = np.ones((len(result.F), 1))
+    with pytest.warns(UserWarning, match="breaks the problem's constraints"):
+        save_front(tmp_path / "front.csv", result)

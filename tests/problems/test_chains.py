@@ -9,12 +9,17 @@ from hypothesis import strategies as st
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
+from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.optimize import minimize
+from pymoo.termination import get_termination
+from pymoo.termination.collection import TerminationCollection
 
 from pymoo_pad import PAD
 from pymoo_pad._algorithms import allotment
 from pymoo_pad._compiling.rng import new_state
 from pymoo_pad._problems.black_box.chains import integer_moves, order_moves
+from pymoo_pad._problems.black_box.chains.weights import SubProblems
+from pymoo_pad._problems.black_box.spacing import spaced_rows
 from tests.problems.test_own_operators import Changes, Draws, exchange
 from tests.truth import front_of, points
 
@@ -174,3 +179,51 @@ def test_chains_find_a_first_feasible_solution():
     result = minimize(Needle(top=9, most=0), PAD(), ("n_eval", 10_000), seed=1)
     assert result.success
     assert (result.G <= 0).all()
+
+
+def test_chains_start_when_the_user_evaluates_elsewhere():
+    algorithm = PAD().setup(Linear(), termination=("n_gen", 20), seed=1)
+    while algorithm.has_next():
+        algorithm.tell(Evaluator().eval(algorithm.problem, algorithm.ask()))
+    assert algorithm._generations._chains is not None
+
+
+def test_a_count_out_of_reach_leaves_the_run_to_its_time_limit(monkeypatch):
+    monkeypatch.setattr(allotment, "LEAST_FOR_CHAINS", 10)
+    limits = TerminationCollection(get_termination("n_eval", 10**9), get_termination("time", 1.0))
+    assert has_chains(minimize(Linear(top=9), PAD(), limits))
+
+
+def test_the_bandit_moves_chains_to_where_the_front_improves():
+    rng = np.random.default_rng(1)
+    sub_problems = SubProblems(2, rng)
+    shares = []
+    for turn in range(60):
+        front = np.array([[0.0, 1000.0], [1000.0 - turn, -turn]])  # One end goes on improving.
+        shares += sub_problems.choose(5, front, np.ones(2), rng)[:, 1].tolist()
+    assert np.mean(np.array(shares) > 0.5) > 0.6
+    assert min(shares) < 0.1
+
+
+@given(st.integers(0, 2**32), st.integers(1, 3), st.sampled_from([0.1, 0.4, 0.7]))
+def test_spaced_rows_are_those_of_a_plain_loop(seed, n_fixed, least):
+    codes = np.random.default_rng(seed).integers(2, size=(20, 8))
+    kept, left = list(range(n_fixed)), list(range(n_fixed, 20))
+    for _ in range(5):
+        gaps = {row: min((codes[row] != codes[other]).mean() for other in kept) for row in left}
+        far_enough = [row for row in left if gaps[row] >= least]
+        kept.append(far_enough[0] if far_enough else max(left, key=gaps.get))
+        left.remove(kept[-1])
+    assert spaced_rows(codes, n_fixed, least, 5).tolist() == sorted(kept[n_fixed:])
+
+
+def test_a_long_run_keeps_the_parents_of_a_users_crossover_apart():
+    sampling = Draws(lambda rng: rng.integers(10, size=24))
+    algorithm = PAD(sampling=sampling, crossover=UniformCrossover(), mutation=Changes(exchange))
+    algorithm.setup(Linear(1, top=9), termination=("n_eval", 100_000), seed=1)
+    for _ in range(30):
+        algorithm.next()
+    parents = algorithm._generations.proposer.members().get("X")
+    distances = (parents[:, None] != parents).mean(axis=2)
+    assert len(parents) > 10
+    assert np.median(distances) > 0.6

@@ -18,6 +18,7 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 from pymoo.core.variable import Choice, Integer, Real
+from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
@@ -25,7 +26,11 @@ from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.lhs import LHS
-from pymoo.operators.sampling.rnd import FloatRandomSampling, IntegerRandomSampling
+from pymoo.operators.sampling.rnd import (
+    BinaryRandomSampling,
+    FloatRandomSampling,
+    IntegerRandomSampling,
+)
 from pymoo.optimize import minimize
 
 from pymoo_pad import MOMAD, PAD
@@ -256,3 +261,41 @@ def test_a_mating_of_the_users_own_makes_every_child():
         problem, PAD(1, sampling=[start], mating=Halves(), mutation=PM()), ("n_gen", 4), seed=1
     )
     assert problem.seen == [start | {"size": size} for size in (2, 1, 0.5, 0.25)]
+
+
+@pytest.mark.parametrize(
+    "given", [[[0, 1, 2, 0, 1, 2]], [[0, 0, 0, 1, 1, 2], [2, 1, 0, 0, 1, 0]], [[3, 1, 2, 4, 6, 5]]]
+)
+def test_given_arrangements_are_not_broken_in_silence(given):
+    problem = Recording(trade_off, n_var=6, xl=0, xu=20, vtype=int)
+    with pytest.warns(UserWarning, match="all hold the same values"):
+        minimize(problem, PAD(sampling=np.array(given)), ("n_gen", 1))
+
+
+def test_given_bits_stay_bits_under_a_declared_float():
+    problem = Recording(trade_off, **BITS | {"vtype": float})
+    given = np.random.default_rng(1).random((5, 12)) < 0.5
+    result = minimize(problem, PAD(sampling=given, mutation=BitflipMutation()), ("n_gen", 2))
+    assert result.X.dtype == bool
+
+
+@pytest.mark.parametrize(("pop_size", "n_var"), [(1, 2), (1, 3), (1, 4), (2, 20)])
+def test_a_tiny_population_shows_no_permutations(pop_size, n_var):
+    problem = Recording(lambda x: [x.sum(), -x.sum()], **BITS | {"n_var": n_var})
+    operators = {
+        "sampling": BinaryRandomSampling(),
+        "crossover": TwoPointCrossover(),
+        "mutation": BitflipMutation(),
+    }
+    result = minimize(problem, PAD(pop_size, **operators), ("n_gen", 20), seed=1)
+    assert len(result.F) > 2
+
+
+def test_a_mutation_that_is_switched_off_keeps_the_given_values():
+    problem = Recording(trade_off, n_var=6, xl=2, xu=14, vtype=int)
+    given = np.random.default_rng(1).choice([2, 5, 14], (20, 6))
+    off = PM(prob=0.0, vtype=float, repair=RoundingRepair())
+    minimize(
+        problem, PAD(20, sampling=given, crossover=UniformCrossover(), mutation=off), ("n_gen", 5)
+    )
+    assert set(np.ravel(problem.seen)) == {2, 5, 14}

@@ -173,6 +173,19 @@ def test_a_domain_that_offers_until_its_task_expires_gets_only_its_share():
 
     minimize(Unbounded(), PAD(domain=Restless()), ("n_eval", 1000), seed=1)
     assert max(counts) == 100
+    assert sum(counts) < 700
+
+
+def test_a_domain_that_offers_no_more_ends_below_the_limit():
+    class Done(Flips):
+        def improve(self, x, weights, task):
+            pass
+
+        def explore(self, X, weights, task):
+            pass
+
+    result = minimize(Unbounded(), PAD(domain=Done()), ("n_eval", 10**6), seed=1)
+    assert 0 < result.algorithm.evaluator.n_eval < 10**6
 
 
 def test_a_domain_builds_only_what_is_wanted():

@@ -13,6 +13,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Real
 from pymoo.operators.crossover.sbx import SBX
@@ -101,8 +102,10 @@ def space_of(
         return _custom(problem, operators, refuses_reals=True)
     if kind in ("", "f") and X is not None and _asks_for_integers(operators):
         return _integers(problem, int, binary=False)
-    if kind == "f" and operators.can_sample and X is not None and X.dtype.kind != "f":
-        dtype = X.dtype
+    if kind == "f" and X is not None:
+        is_sampled_as_whole = operators.can_sample and X.dtype.kind != "f"
+        if is_sampled_as_whole or X.dtype.kind == "b":
+            dtype = X.dtype
     return _guessed_space(problem, X, dtype, operators)
 
 
@@ -140,10 +143,14 @@ def _real_variables_error(finding: str) -> ValueError:
 
 def _trial_sample(problem: Problem, operators: Operators) -> Array | None:
     """Some repaired solutions of the user's sampling; None without one."""
-    sample = operators.sample(problem, _trial_context(operators))[:_N_TRIALS]
+    context = _trial_context(operators)
+    sample = operators.sample(problem, context)
     if not len(sample):
         return None
-    return operators.repaired(problem, sample.get("X"), _trial_context(operators))
+    if operators.can_sample:  # The few solutions of a small population may be alike by chance.
+        for _ in range((_N_TRIALS - 1) // len(sample)):
+            sample = Population.merge(sample, operators.sample(problem, context))
+    return operators.repaired(problem, sample[:_N_TRIALS].get("X"), _trial_context(operators))
 
 
 def _trial_context(operators: Operators) -> dict[str, Any]:
@@ -354,6 +361,8 @@ def _guessed_space(problem: Problem, X: Array | None, dtype: Any, operators: Ope
     """The space where no encoding is given, and the trial solutions X show no permutations."""
     bounds = _bounds(problem)
     kind = "" if dtype is None else dtype.kind
+    if X is not None and not (operators.can_sample or operators.can_vary or operators.repair):
+        _doubt_given_values(X)
     if kind == "b":
         return _integers(problem, dtype, binary=True)
 
@@ -372,6 +381,23 @@ def _guessed_space(problem: Problem, X: Array | None, dtype: Any, operators: Ope
     if bounds is not None and not rules_out_permutations:
         _check_for_undeclared_permutation(problem, bounds)
     return _integers(problem, dtype, binary=False)
+
+
+def _doubt_given_values(X: Array) -> None:
+    """Warn if the given solutions are arrangements of the same values, which our moves change."""
+    sorted_rows = np.sort(X, axis=1)
+    if (sorted_rows != sorted_rows[0]).any():
+        return
+    values, counts = np.unique(sorted_rows[0].astype(float), return_counts=True)
+    # One solution alone shows that if it has each of some consecutive values equally often.
+    is_sequence = len(values) > 2 and (np.diff(values) == 1).all() and (counts == counts[0]).all()
+    if is_sequence or (X[0] != X).any():
+        warnings.warn(
+            "the given solutions all hold the same values, and PAD's moves do not keep those; if "
+            "they must, give your crossover or mutation too, or say what the variables are with "
+            'encoding="permutation", "integer" or "binary"',
+            stacklevel=4,
+        )
 
 
 def _check_for_undeclared_permutation(problem: Problem, bounds: _Bounds) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
+from pymoo.core.variable import get
 from pymoo.operators.mutation.inversion import InversionMutation
 
 from pymoo_pad._base.arrays import Array
@@ -27,6 +28,12 @@ def is_standard(operator: Any) -> bool:
         return False
     parts = (getattr(operator, name, None) for name in ("repair", "crossover", "mutation"))
     return all(map(is_standard, parts))
+
+
+def _is_off(mutation: Any) -> bool:
+    """Whether a mutation is absent, or has the probability 0."""
+    chances = (get(getattr(mutation, name, None)) for name in ("prob", "prob_var"))
+    return mutation is None or any(chance is not None and not np.any(chance) for chance in chances)
 
 
 @dataclass
@@ -71,7 +78,7 @@ class Operators:
     def keep_given_values(self) -> bool:
         """Whether the start is given, and the operators only mix or rearrange its values."""
         has_given_solutions = self.sampling is not None and not self.can_sample
-        keeps_values = self.mutation is None or isinstance(self.mutation, InversionMutation)
+        keeps_values = _is_off(self.mutation) or isinstance(self.mutation, InversionMutation)
         return has_given_solutions and self.can_vary and self.mating is None and keeps_values
 
     @property

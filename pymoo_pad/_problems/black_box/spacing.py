@@ -29,21 +29,20 @@ def usual_distance(codes: Array) -> float:
 
 
 def spaced_rows(codes: Array, n_fixed: int, least_distance: float, most: int) -> Array:
-    """Choose up to `most` of the rows after the first `n_fixed`, and prefer earlier ones.
+    """Choose up to `most` of the rows after the first `n_fixed`, one at a time.
 
-    Each is at least `least_distance` from the fixed rows and from the other chosen ones.
+    Each is the first that is at least `least_distance` from the fixed and the chosen rows. If none
+    is, it is the furthest from them.
     """
     compared = _compared(codes)
-    waiting = np.arange(n_fixed, len(codes))
-
-    def far_from(row: int) -> Array:
-        distances = (compared[waiting] != compared[row]).mean(axis=1)
-        return waiting[(distances >= least_distance) & (waiting != row)]
-
-    for row in range(n_fixed):
-        waiting = far_from(row)
-    chosen: list[int] = []
-    while len(waiting) and len(chosen) < most:
-        chosen.append(waiting[0])
-        waiting = far_from(waiting[0])
-    return np.array(chosen, int)
+    candidates = compared[n_fixed:]
+    nearest = np.full(len(candidates), np.inf)
+    for fixed in compared[:n_fixed]:
+        nearest = np.minimum(nearest, (candidates != fixed).mean(axis=1))
+    chosen = []
+    for _ in range(min(most, len(candidates))):
+        row = np.minimum(nearest, least_distance).argmax()
+        chosen.append(n_fixed + row)
+        nearest = np.minimum(nearest, (candidates != candidates[row]).mean(axis=1))
+        nearest[row] = -1
+    return np.sort(np.array(chosen, int))

@@ -14,12 +14,12 @@ Rules = OrderRules | IntegerRules
 
 #: The share of moves that ignore the bandit and the memory, and so show the typical loss.
 _BLIND_SHARE = 0.05
-#: A move is hopeless if it last lost so many temperatures more than is tolerated now. Raising it
+#: A move is ruled out if it last lost so many temperatures more than is tolerated now. Raising it
 #: tries more moves again.
-_HOPE = 2.0
+_LOSS_MARGIN = 2.0
 #: The factor on a move's remembered loss each time that it is passed over.
 _FADING = 0.8
-#: Hopeless moves are passed over in so many attempts at a neighbour, of the most that there are.
+#: Such moves are passed over in so many attempts at a neighbour, of the most that there are.
 _CHOOSY_ATTEMPTS, _MOST_ATTEMPTS = 8, 16
 
 _draw = by_first_argument({OrderRules: order_moves.draw, IntegerRules: integer_moves.draw})
@@ -37,7 +37,7 @@ def _draw_arm(summed_chances: Array, rng: Array) -> int:
 
 
 @inlined
-def _is_hopeless(memory: Memory, key: int, most_loss: float) -> bool:
+def _is_ruled_out(memory: Memory, key: int, most_loss: float) -> bool:
     """Did the move lose more than it may now? Each time it is passed over, that loss fades."""
     at = key & (len(memory.keys) - 1)
     if memory.keys[at] != key or memory.losses[at] <= most_loss:
@@ -86,7 +86,9 @@ def propose(
         x, y = codes[chain], out[row]
         is_blind = uniform(rng) < _BLIND_SHARE
         tolerance = -math.log(1 - uniform(rng))
-        most_loss = (tolerance + _HOPE) * walk.heats[chain] * math.exp(walk.log_losses[chain])
+        most_loss = (
+            (tolerance + _LOSS_MARGIN) * walk.heats[chain] * math.exp(walk.log_losses[chain])
+        )
         is_made = False
         arm = key = 0
         for attempt in range(_MOST_ATTEMPTS):
@@ -96,7 +98,11 @@ def propose(
             if move[-1] < 0:
                 continue
             key = int64(scramble(move[-1] + int64(scramble(salt + chain))))
-            if not is_blind and attempt < _CHOOSY_ATTEMPTS and _is_hopeless(memory, key, most_loss):
+            if (
+                not is_blind
+                and attempt < _CHOOSY_ATTEMPTS
+                and _is_ruled_out(memory, key, most_loss)
+            ):
                 continue
             for i in range(len(x)):
                 y[i] = x[i]

@@ -61,7 +61,7 @@ class Memory(NamedTuple):
     """Two hash tables, in which a new entry simply replaces whatever had its place.
 
     A move changes a chain's value by much the same as when it was last tried, since few of the
-    moves in between have touched its variables. So the last loss tells which moves are hopeless.
+    moves in between have touched its variables. So the last loss tells which moves to pass over.
     """
 
     #: The keys of moves, and the loss that each had.
