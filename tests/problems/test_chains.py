@@ -18,7 +18,6 @@ from pymoo_pad import PAD
 from pymoo_pad._algorithms import allotment
 from pymoo_pad._compiling.rng import new_state
 from pymoo_pad._problems.black_box.chains import integer_moves, order_moves
-from pymoo_pad._problems.black_box.chains.weights import SubProblems
 from pymoo_pad._problems.black_box.spacing import spaced_rows
 from tests.problems.test_own_operators import Changes, Draws, exchange
 from tests.truth import front_of, points
@@ -192,17 +191,6 @@ def test_a_count_out_of_reach_leaves_the_run_to_its_time_limit(monkeypatch):
     monkeypatch.setattr(allotment, "LEAST_FOR_CHAINS", 10)
     limits = TerminationCollection(get_termination("n_eval", 10**9), get_termination("time", 1.0))
     assert has_chains(minimize(Linear(top=9), PAD(), limits))
-
-
-def test_the_bandit_moves_chains_to_where_the_front_improves():
-    rng = np.random.default_rng(1)
-    sub_problems = SubProblems(2, rng)
-    shares = []
-    for turn in range(60):
-        front = np.array([[0.0, 1000.0], [1000.0 - turn, -turn]])  # One end goes on improving.
-        shares += sub_problems.choose(5, front, np.ones(2), rng)[:, 1].tolist()
-    assert np.mean(np.array(shares) > 0.5) > 0.6
-    assert min(shares) < 0.1
 
 
 @given(st.integers(0, 2**32), st.integers(1, 3), st.sampled_from([0.1, 0.4, 0.7]))

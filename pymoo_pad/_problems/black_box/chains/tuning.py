@@ -47,13 +47,6 @@ class ChainTuning:
     #: They reach the parts of a front that no weighted sum does.
     focused_share: float = 0.2
 
-    # The bandit among the sub-problems.
-
-    #: The regions of the weights, which are its arms.
-    n_regions: int = 12
-    #: The most of a turn's chains that it may move to another region. The others cover the front.
-    bandit_share: float = 0.4
-
     # The bandit among the moves.
 
     #: The exponent on an arm's reward per pull. Raising it gives more to the best arms.

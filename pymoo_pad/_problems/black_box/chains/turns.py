@@ -15,9 +15,12 @@ from pymoo_pad._base.arrays import Array
 from pymoo_pad._costs.outliers import below_cliffs
 from pymoo_pad._problems.black_box.chains.state import Walk
 from pymoo_pad._problems.black_box.chains.tuning import TUNING
-from pymoo_pad._problems.black_box.chains.weights import SubProblems, spread_shares
 from pymoo_pad._search.weights import objective_ranges
 
+#: The parameter of the Dirichlet distribution of three or more weights. Below 1 favours the ends.
+_WEIGHT_CONCENTRATION = 0.6
+#: The least share that an objective has in a sub-problem, so that it still breaks ties.
+_LEAST_SHARE = 1e-3
 #: The focus of a chain that tries to beat its start. The rest keeps it from ignoring other gains.
 _FOCUS = 0.9
 #: The guess at a typical loss before any is measured, as a share of the front's range.
@@ -58,6 +61,20 @@ class Turn(NamedTuple):
     near: Array
 
 
+def _spread_shares(count: int, n_obj: int, rng: Generator) -> Array:
+    """The objectives' shares in so many sub-problems, which are dense near the front's ends.
+
+    Two objectives have a lattice, whose every point gets new noise in each turn.
+    """
+    if n_obj == 2:
+        positions = (np.arange(count) + rng.random(count)) / count
+        first = np.sin(np.pi / 2 * positions) ** 2
+        shares = np.column_stack([first, 1 - first])
+    else:
+        shares = rng.dirichlet(np.full(n_obj, _WEIGHT_CONCENTRATION), count)
+    return np.maximum(shares, _LEAST_SHARE)
+
+
 def _mates_near(points: Array, starts: Array, rng: Generator) -> tuple[Array, Array]:
     """Some rows of `points`, and for each start a few positions among those, mostly near ones."""
     mates = rng.permutation(len(points))[:_MOST_MATES]
@@ -83,7 +100,6 @@ class Planner:
         self._length = TUNING.first_length
         self._n_planned = self._n_exploring = 0
         self._last: Turn | None = None
-        self._sub_problems: SubProblems | None = None
 
     def plan(self, given: Starts, outlook: Outlook, usual_violation: float, rng: Generator) -> Turn:
         """The next turn. `usual_violation` is that of an ordinary infeasible solution."""
@@ -97,11 +113,7 @@ class Planner:
         ranges = objective_ranges(ordinary)
         points = (given.costs - ordinary.min(axis=0)) / ranges
         count = self._n_chains(outlook, is_exploring=is_exploring)
-        if is_exploring or seeks_feasible:
-            shares = spread_shares(count, len(ranges), rng)
-        else:
-            self._sub_problems = self._sub_problems or SubProblems(len(ranges), rng)
-            shares = self._sub_problems.choose(count, given.costs, ranges, rng)
+        shares = _spread_shares(count, len(ranges), rng)
         sums = np.einsum("cj,pj->cp", shares, points)
         if is_exploring:
             least_visited = np.argsort(given.visits + rng.random(len(points)))
