@@ -13,6 +13,7 @@ import math
 from pymoo_pad._algorithms.arguments import BatchSizes
 from pymoo_pad._problems.black_box.chains.pace import StepPace
 from pymoo_pad._problems.black_box.chains.turns import Outlook
+from pymoo_pad._problems.black_box.spaces import Orders, Space
 from pymoo_pad._search.search import Search
 
 #: The fewest evaluations, in the whole run, for which chains are used.
@@ -24,6 +25,11 @@ _OPENING_SHARE = 0.06
 _LONG_OPENING_SHARE = 0.5
 #: Under a count, it has at least so many evaluations. Up to there, it does more with each.
 _LEAST_OPENING = 20_000
+#: The chains need longer to catch up on a long permutation. There the opening has at least this
+#: times the square of the items.
+_OPENING_PER_SQUARE = 10
+#: The most evaluations that this comes to.
+_LARGEST_OPENING_FOR_ITEMS = 100_000
 #: But it ends once so many evaluations in a row have added nothing to the front.
 _MOST_IDLE = 3000
 #: The frugal search's share of the rest, which brings in the surrogate and the user's operators.
@@ -32,23 +38,31 @@ _LATER_SHARE = 0.03
 _BINDING_FACTOR = 2
 
 
+def _least_opening(space: Space) -> int:
+    """The fewest evaluations that the opening has under a count."""
+    n_items = space.length if isinstance(space, Orders) else 0
+    for_items = min(_OPENING_PER_SQUARE * n_items**2, _LARGEST_OPENING_FOR_ITEMS)
+    return max(_LEAST_OPENING, for_items)
+
+
 class Allotment:
     """Knows how long a run will be, how far it has come, and which search is due.
 
     Args:
         search: The run's search, whose budget has the limits and the count of evaluations.
         sizes: The sizes of the batches.
-        n_solutions: The size of the problem's space.
+        space: The space of the problem's solutions.
         has_long_opening: Whether the frugal search suits long runs.
     """
 
     def __init__(
-        self, search: Search, sizes: BatchSizes, n_solutions: float, *, has_long_opening: bool
+        self, search: Search, sizes: BatchSizes, space: Space, *, has_long_opening: bool
     ) -> None:
         self.pace = StepPace()
         self._budget = search.budget
         self._sizes = sizes
-        self._n_solutions = n_solutions
+        self._n_solutions = space.size
+        self._least_opening = _least_opening(space)
         self._usual_opening = _LONG_OPENING_SHARE if has_long_opening else _OPENING_SHARE
         # Shares of the budget: what the frugal search has had, where its present batch began, and
         # where it stalled.
@@ -116,7 +130,7 @@ class Allotment:
     def _opening_share(self) -> float:
         if not self._has_chains():
             return 1.0
-        least = 0 if self.is_timed else _LEAST_OPENING / self.n_planned()
+        least = 0 if self.is_timed else self._least_opening / self.n_planned()
         return min(max(self._usual_opening, least), self._stalled_at)
 
     def opening(self) -> tuple[float, float]:

@@ -53,7 +53,7 @@ class ByBatches(Generations):
         # The chains' neighbours from the last `ask`.
         self._asked: Array | None = None
         self._allotment = Allotment(
-            search, sizes, engine.log.space.size, has_long_opening=proposer.suits_long_runs
+            search, sizes, engine.log.space, has_long_opening=proposer.suits_long_runs
         )
         # The archive's solutions from this serial on came after the frugal search's last batch.
         self._first_unknown_serial = 0

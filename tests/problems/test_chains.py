@@ -30,6 +30,7 @@ def _short_opening(monkeypatch):
     """Let the chains start after a few batches."""
     monkeypatch.setattr(allotment, "LEAST_FOR_CHAINS", 1000)
     monkeypatch.setattr(allotment, "_LEAST_OPENING", 200)
+    monkeypatch.setattr(allotment, "_LARGEST_OPENING_FOR_ITEMS", 200)
 
 
 @pytest.mark.filterwarnings("ignore:overflow")
@@ -215,3 +216,10 @@ def test_a_long_run_keeps_the_parents_of_a_users_crossover_apart():
     distances = (parents[:, None] != parents).mean(axis=2)
     assert len(parents) > 10
     assert np.median(distances) > 0.6
+
+
+def test_a_permutation_has_a_longer_opening(monkeypatch):
+    monkeypatch.setattr(allotment, "_LARGEST_OPENING_FOR_ITEMS", 10_000)
+    for encoding, is_expected in (("permutation", False), ("integer", True)):
+        result = minimize(Linear(top=23), PAD(encoding=encoding), ("n_eval", 2000), seed=1)
+        assert has_chains(result) == is_expected

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from pymoo_pad._base.arrays import Array
-from pymoo_pad._problems.black_box.spaces import Integers, Orders
+from pymoo_pad._problems.black_box.spaces import Integers, Orders, ranks_in_rows
 from pymoo_pad._problems.black_box.tuning import TUNING
 
 #: The most levels that an ordered variable's range is divided into. Raising it tells more values
@@ -110,8 +110,7 @@ class OrderFeatures:
 
     def _by_occurrence(self, codes: Array) -> Array:
         """The codes, with the items of each value in their rising order."""
-        positions = np.argsort(self._space.value_ranks[codes], axis=1, kind="stable")
-        return np.argsort(positions, axis=1)
+        return ranks_in_rows(self._space.value_ranks[codes])
 
     def _position_differences(self, codes: Array, parents: Array) -> sparse.csr_array:
         rows, positions = np.nonzero(codes != parents)

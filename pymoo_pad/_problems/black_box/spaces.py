@@ -41,6 +41,16 @@ def shown(x: Any) -> str:
     return str(x)[:_MOST_SHOWN]
 
 
+def ranks_in_rows(rows: Array) -> Array:
+    """Each entry's rank in its row. Equal entries are ranked by their positions."""
+    if rows.dtype.kind in "iu" and np.array_equal(short := rows.astype(np.int16), rows):
+        rows = short  # numpy sorts these in linear time.
+    sorting_order = np.argsort(rows, axis=1, kind="stable")
+    ranks = np.empty_like(sorting_order)
+    np.put_along_axis(ranks, sorting_order, np.arange(rows.shape[1]), axis=1)
+    return ranks
+
+
 class Space(ABC):
     """A set of solutions, and their codes. Arrays of codes have one row a solution."""
 
@@ -180,9 +190,8 @@ class Orders(Space):
         rows = as_rows(X, len(self._all_values))
         has_all_values = (np.sort(rows, axis=1) == self._all_values).all(axis=1)
         keeps_pins = ((rows == self._template) | self._is_free).all(axis=1)
-        # An item's number is its rank in the row, and ranks are the inverse of the sorting order.
-        sorting_order = np.argsort(rows[:, self._is_free], axis=1, kind="stable")
-        return np.argsort(sorting_order, axis=1), has_all_values & keeps_pins
+        # An item's number is its rank in the row.
+        return ranks_in_rows(rows[:, self._is_free]), has_all_values & keeps_pins
 
     def describe(self) -> str:
         text = f"a permutation of {self._all_values[0]} to {self._all_values[-1]}"
