@@ -482,3 +482,12 @@ def test_minutes_and_seconds_need_no_header(write, row):
     tolls = write("toll.csv", "0,1,4\n1,0,2\n4,2,0\n")
     headed = round_trip(write("places.csv", header + rows), tolls)
     assert round_trip(write("places.csv", rows), tolls) == headed
+
+
+def test_a_minus_behind_a_number_is_no_unit(write):
+    path = write("legs.csv", table({**LEGS, "toll": ("1-", "2-", "4-")}))
+    with pytest.raises(ValueError, match="line 2: '1-' is not a number"):
+        round_trip(path, objectives="km,toll")
+    assert (
+        round_trip(write("legs.csv", table({**LEGS, "toll": ("1.-", "2.-", "4.-")})))["toll"] == 7
+    )

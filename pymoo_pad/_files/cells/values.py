@@ -182,6 +182,9 @@ def _amount(text: str, decimal: str) -> Quantity | None:
     value = _number(sign + digits, decimal)
     if value is None or (before and after):
         return None
+    # Accounting programs write -5 as "5-", so that dash is no unit. "5.-" is a round price.
+    if after.partition(" ")[0] == "-" and digits[-1].isdigit():
+        return None
     if before:
         currency = CURRENCIES.get(before.lower().removesuffix("."))
         return Quantity(value, currency) if currency else None
