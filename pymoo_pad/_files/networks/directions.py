@@ -82,9 +82,7 @@ def _doubt_unread_marks(columns: Columns) -> None:
         if listing.body.hints.asks_for(title) or headings.role_of(title, ("cost", "notes")):
             continue
         if headings.fits(title, "direction") and not listing.is_empty(i):
-            told = tell("oneway", heading=title)
-            remedy = f"if it marks the one-way roads, use {told}; {columns.to_confirm(i)}"
-            columns.leave(i, "perhaps a rule", remedy=remedy)
+            columns.leave(i, "perhaps a rule", remedy=columns.to_mark_ways(i))
             continue
         names_direction = not PLAIN_WORDS.keys().isdisjoint(map(mark_word, listing.words(i)))
         if names_direction and not listing.body.hints.layout:

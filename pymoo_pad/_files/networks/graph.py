@@ -16,7 +16,7 @@ from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.grid import Grid
 from pymoo_pad._files.cells.numbers import read_columns
 from pymoo_pad._files.cells.values import Cell
-from pymoo_pad._files.hints import Hints, option
+from pymoo_pad._files.hints import Hints
 from pymoo_pad._files.networks.directions import DIRECTION_ROLES, find_marks
 from pymoo_pad._files.networks.ends import END_ROLES
 from pymoo_pad._files.networks.graph_directions import named_ends, with_graph_directions
@@ -24,7 +24,7 @@ from pymoo_pad._files.networks.graphml import Edge, Graph
 from pymoo_pad._files.reading import Reading
 from pymoo_pad._files.tables.columns import Columns
 from pymoo_pad._files.tables.listing import Listing
-from pymoo_pad._files.tables.objectives import settle_objectives
+from pymoo_pad._files.tables.objectives import TO_CHOOSE, settle_objectives
 
 #: The edge attributes of a graph from OSMnx that are its objectives by default.
 _OSMNX_OBJECTIVES = ("length", "travel_time")
@@ -83,8 +83,7 @@ def read_graph(graph: Graph, hints: Hints, reason: str) -> Reading:
     passed_over = settle_objectives(columns, "cost")
     if defaults:
         for key in passed_over:
-            remedy = f"choose the objectives with {option('objectives', 'NAME,NAME')}"
-            columns.leave(listing.titles.index(key), "perhaps a cost", remedy=remedy)
+            columns.leave(listing.titles.index(key), "perhaps a cost", remedy=TO_CHOOSE)
     for key in attributes:
         if key not in keys:
             account.unused(f"attribute {str(key)!r}")

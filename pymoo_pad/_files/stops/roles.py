@@ -9,7 +9,7 @@ from pymoo_pad._base.names import name_key, suggestion
 from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.times import window_in
 from pymoo_pad._files.cells.units import CURRENCIES
-from pymoo_pad._files.cells.values import Cell, any_quantity, cell_text, yes_or_no
+from pymoo_pad._files.cells.values import Cell, cell_text, yes_or_no
 from pymoo_pad._files.cells.vocabulary import FLEET_ROLES, STOP_TOPICS
 from pymoo_pad._files.tables.columns import Columns, tell
 from pymoo_pad._files.tables.listing import Listing, counts_up
@@ -50,8 +50,7 @@ def _is_window(cell: Cell) -> bool:
 
 def _is_money(listing: Listing, column: int) -> bool:
     """Does the heading or a cell name a currency, as those of an order's amount may?"""
-    units = {found.unit for found in map(any_quantity, listing.sample(column)) if found}
-    units.add(headings.unit(listing.titles[column]))
+    units = listing.units(column) | {headings.unit(listing.titles[column])}
     return not units.isdisjoint(CURRENCIES.values())
 
 

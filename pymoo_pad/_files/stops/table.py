@@ -169,9 +169,8 @@ class StopTable:
         title = listing.titles[column]
         heading = listing.body.hints.unit_of(role) or title
         amounts = self._read_column(column, heading)
-        units = {found.unit for found in map(any_quantity, listing.sample(column)) if found}
         is_stated = listing.body.hints.unit_of(title) or headings.unit(heading)
-        if role == "demand" and len(units - {""}) > 1 and not is_stated:
+        if role == "demand" and len(listing.units(column)) > 1 and not is_stated:
             self.account.warn(
                 f"{listing.label(column)} has several units, and the capacity is taken to be in "
                 f"{amounts.unit}; say which with {option('units', 'demand=UNIT')}"

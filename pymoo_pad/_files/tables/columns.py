@@ -146,3 +146,8 @@ class Columns:
         """The end of a remedy: how to confirm that a column is not needed."""
         heading = self.listing.titles[column] or column_letters(self.listing.body.columns[column])
         return f"if it is not needed, say so with {tell('ignore', heading=heading)}"
+
+    def to_mark_ways(self, column: int) -> str:
+        """The remedy for an unused column that may mark the one-way roads."""
+        told = tell("oneway", heading=self.listing.titles[column])
+        return f"if it marks the one-way roads, use {told}; {self.to_confirm(column)}"

@@ -123,6 +123,10 @@ class Listing(NamedTuple):
         rows = np.flatnonzero(self.body.part(columns=[column]).kinds()[:, 0] != Kind.EMPTY)
         return self.body.part(rows[:_SAMPLE]).column(column)
 
+    def units(self, column: int) -> set[str]:
+        """The units that a column's first cells state."""
+        return {found.unit for found in map(any_quantity, self.sample(column)) if found} - {""}
+
     def words(self, column: int) -> set[str]:
         """The distinct texts in all of a column, in lower case. A rule may stand in one row."""
         rows = np.flatnonzero(self.body.part(columns=[column]).kinds()[:, 0] == Kind.TEXT)

@@ -5,7 +5,7 @@ from pymoo_pad._files.cells import headings
 from pymoo_pad._files.cells.values import Kind, cell_text, is_text
 from pymoo_pad._files.cells.vocabulary import OTHER_ROLES
 from pymoo_pad._files.hints import option
-from pymoo_pad._files.tables.columns import Columns, tell
+from pymoo_pad._files.tables.columns import Columns
 from pymoo_pad._files.tables.listing import counts_up
 
 #: A column of text may be meant as costs if more than this share of its cells begin like a number.
@@ -16,7 +16,8 @@ _NO_OBJECTIVES = {
     "cost": ("notes", "position", "category", "rule", "property", "moment"),
     "profit": ("notes", "category", "rule"),
 }
-_CHOOSE = f"choose the objectives with {option('objectives', 'NAME,NAME')}"
+#: The remedy for any doubt about which columns are objectives.
+TO_CHOOSE = f"choose the objectives with {option('objectives', 'NAME,NAME')}"
 
 
 def settle_objectives(columns: Columns, role: str) -> list[str]:
@@ -48,7 +49,7 @@ def settle_objectives(columns: Columns, role: str) -> list[str]:
         elif _could_be_rule(columns, i):
             columns.leave(i, "perhaps a rule", remedy=_remedy_for_rule(columns, i, role))
         elif is_up_to_us and _could_be_objective(columns, i, role, is_needed=n_objectives < 2):
-            columns.leave(i, why + _example(columns, i), remedy=_CHOOSE)
+            columns.leave(i, why + _example(columns, i), remedy=TO_CHOOSE)
         else:
             columns.leave(i, why)
     return [listing.titles[i] for i in candidates if are_chosen]
@@ -107,7 +108,9 @@ def _take(
     listing = columns.listing
     title = listing.titles[column]
     if headings.fits(title, "ratio") and is_in_doubt:
-        columns.guess(column, role, "it holds numbers, though ratios do not add up", remedy=_CHOOSE)
+        columns.guess(
+            column, role, "it holds numbers, though ratios do not add up", remedy=TO_CHOOSE
+        )
     elif _is_headed_as_objective(title, role):
         columns.know(column, role)
     elif not listing.is_headed:
@@ -115,7 +118,7 @@ def _take(
         columns.know(column, role, by="its position")
     else:
         is_suspect = listing.holds_marks(column) or headings.fits(title, "name")
-        remedy = _CHOOSE if is_in_doubt and (has_alternative or is_suspect) else None
+        remedy = TO_CHOOSE if is_in_doubt and (has_alternative or is_suspect) else None
         columns.guess(column, role, "it holds numbers", remedy=remedy)
 
 
@@ -139,8 +142,7 @@ def _remedy_for_rule(columns: Columns, column: int, role: str) -> str:
     is_unknown_mark = listing.holds_marks(column) and not headings.fits(title, "rule")
     may_mark_ways = is_unknown_mark or "dir" in title.lower()
     if role == "cost" and columns.with_role("from") and title and may_mark_ways:
-        told = tell("oneway", heading=title)
-        return f"if it marks the one-way roads, use {told}; {columns.to_confirm(column)}"
+        return columns.to_mark_ways(column)
     return f"take out the rows that it forbids, or {columns.to_confirm(column)}"
 
 
